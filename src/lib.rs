@@ -1,0 +1,5 @@
+//! Convolutional polar codes.
+
+mod error;
+
+pub use error::{Error, Result};
