@@ -1,0 +1,46 @@
+//! The `cvpc` command. Each subcommand is a module with its `Args` and its `run`.
+
+mod manual;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// The exit status of a refusal. It is also clap's for bad arguments.
+const REFUSED: u8 = 2;
+
+/// Convolutional polar codes: encode, decode, send, receive, simulate and design
+#[derive(Parser)]
+#[command(
+    name = "cvpc",
+    version,
+    after_long_help = "Exit status: 0 on success, 1 if frames failed or packets were lost, 2 on any other error."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Manual(manual::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Manual(args) => manual::run(args),
+    };
+    outcome.unwrap_or_else(|error| {
+        // A reader that has seen enough, such as `head`, needs no message.
+        if !is_broken_pipe(&error) {
+            eprintln!("cvpc: {error:#}");
+        }
+        ExitCode::from(REFUSED)
+    })
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
