@@ -42,3 +42,9 @@ pub(crate) fn try_vec<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
     items.resize(len, value);
     Ok(items)
 }
+
+/// Fails unless `bytes` can be allocated now. It goes before work done by code that would abort.
+pub(crate) fn check_memory(bytes: usize) -> Result<()> {
+    // Without the black box the compiler removes the unused allocation.
+    try_with_capacity::<u8>(bytes).map(|probe| drop(std::hint::black_box(probe)))
+}

@@ -1,0 +1,137 @@
+//! Reading and writing code files.
+
+use std::fmt;
+use std::io::Read;
+
+use serde::Deserialize;
+
+use super::{Code, Constraint, Input, invalid};
+use crate::error::{Error, Result, check_memory};
+
+const FORMAT: i64 = 1;
+const MAX_FILE_BYTES: usize = 16 << 20;
+/// The most that the TOML parser needs for a byte of text.
+const PARSER_BYTES: usize = 96;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: i64,
+    family: String,
+    n: usize,
+    crc: CrcField,
+    frozen: Vec<u32>,
+    #[serde(default)]
+    dynamic: Vec<DynamicField>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "crc must be \"none\" or a number of bits")]
+enum CrcField {
+    Text(String),
+    Bits(i64),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct DynamicField {
+    index: u32,
+    sum_of: Vec<u32>,
+}
+
+/// What a file of any later format still has.
+#[derive(Deserialize)]
+struct Version {
+    format: i64,
+}
+
+pub(super) fn read(path: &str) -> Result<Code> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::Io(format!("cannot read the code file {path}: {cause}")))?;
+    check_size(bytes.len())?;
+    decode_text(&bytes).and_then(|text| parse(&text)).map_err(|error| match error {
+        Error::InvalidCode(message) => invalid(format!("{path}: {message}")),
+        other => other,
+    })
+}
+
+fn check_size(bytes: usize) -> Result<()> {
+    if bytes > MAX_FILE_BYTES {
+        return Err(Error::Limit(format!(
+            "the code file is past the limit of {} MiB",
+            MAX_FILE_BYTES >> 20
+        )));
+    }
+    check_memory(bytes * PARSER_BYTES)
+}
+
+/// Accepts UTF-8 and UTF-16. A legacy code page can only affect comments, so it passes too.
+fn decode_text(bytes: &[u8]) -> Result<String> {
+    let unit: fn([u8; 2]) -> u16 = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
+            return Err(invalid(
+                "the file is binary or UTF-32; a code file is UTF-8 or UTF-16 text".into(),
+            ));
+        }
+        [0xff, 0xfe, ..] | [_, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, ..] => u16::from_be_bytes,
+        _ => return Ok(String::from_utf8_lossy(bytes).into_owned()),
+    };
+    let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+    Ok(String::from_utf16_lossy(&units))
+}
+
+pub(super) fn parse(text: &str) -> Result<Code> {
+    check_size(text.len())?;
+    // TOML has no place for a byte-order mark, a lone CR or the end-of-file mark of DOS.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let file: File = toml::from_str(&text).or_else(|error| {
+        if let Ok(Version { format }) = toml::from_str(&text) {
+            check_format(format)?;
+        }
+        let start = error.span().map_or(0, |span| span.start);
+        let line = 1 + text.bytes().take(start).filter(|&byte| byte == b'\n').count();
+        Err(invalid(format!("not a valid code file: line {line}: {}", error.message())))
+    })?;
+    check_format(file.format)?;
+    let crc = match file.crc {
+        CrcField::Text(text) => text.parse()?,
+        CrcField::Bits(bits) => bits.to_string().parse()?,
+    };
+    let dynamic =
+        file.dynamic.into_iter().map(|DynamicField { index, sum_of }| Constraint { index, sum_of });
+    Code::from_parts(file.family.parse()?, file.n, crc, &file.frozen, dynamic.collect())
+}
+
+fn check_format(format: i64) -> Result<()> {
+    match format {
+        FORMAT => Ok(()),
+        _ => Err(invalid(format!(
+            "the code file has format {format}, and this release reads format {FORMAT}"
+        ))),
+    }
+}
+
+/// Displays a code as a code file.
+pub(super) struct Text<'a>(pub &'a Code);
+
+impl fmt::Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let code = self.0;
+        let frozen: Vec<usize> =
+            (0..code.length()).filter(|&i| code.input(i) == Input::Frozen).collect();
+        writeln!(f, "format = {FORMAT}\nfamily = \"{}\"", code.family())?;
+        writeln!(f, "n = {}\ncrc = \"{}\"\nfrozen = {frozen:?}", code.length(), code.crc())?;
+        if code.constraints().is_empty() {
+            return writeln!(f, "dynamic = []");
+        }
+        writeln!(f, "dynamic = [")?;
+        for Constraint { index, sum_of } in code.constraints() {
+            writeln!(f, "    {{ index = {index}, sum_of = {sum_of:?} }},")?;
+        }
+        writeln!(f, "]")
+    }
+}
