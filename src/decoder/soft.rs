@@ -1,0 +1,39 @@
+//! The types that soft values may have.
+
+use super::vector::BLOCK;
+
+/// A soft value, `f32` or `i8`: positive for bit 1, at any scale, and 0 for an erasure.
+///
+/// NaN is an erasure too, and an infinity is certain.
+pub trait Soft: sealed::Sealed {}
+
+impl Soft for f32 {}
+impl Soft for i8 {}
+
+mod sealed {
+    pub trait Sealed: Copy + Into<f32> {
+        fn as_floats(frame: &[Self]) -> Option<&[f32]>;
+    }
+
+    impl Sealed for f32 {
+        fn as_floats(frame: &[f32]) -> Option<&[f32]> {
+            Some(frame)
+        }
+    }
+
+    impl Sealed for i8 {
+        fn as_floats(_: &[i8]) -> Option<&[f32]> {
+            None
+        }
+    }
+}
+
+/// A frame as the engine reads it. `scratch` is zero past the frame's length.
+pub(super) fn padded_floats<'a, T: Soft>(frame: &'a [T], scratch: &'a mut [f32]) -> &'a [f32] {
+    T::as_floats(frame).filter(|floats| floats.len() >= BLOCK).unwrap_or_else(|| {
+        for (float, &value) in scratch.iter_mut().zip(frame) {
+            *float = value.into();
+        }
+        scratch
+    })
+}

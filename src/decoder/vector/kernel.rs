@@ -1,0 +1,245 @@
+//! The arithmetic of one node of each transform, written once for any vector.
+//!
+//! A *penalty* is the sum of the channel magnitudes that a word contradicts. A *cluster* (the
+//! paper's `L`) lists, for each value of a node's next few inputs, the least penalty of any word that
+//! continues so; its first input is the top bit of the index. Sums saturate, so every entry is the
+//! true value or [`NEVER`].
+//!
+//! A node counts *steps*, one for each input, and its two children move on every second step. It
+//! computes one cluster with an extra input for each pair of steps: minimising over the last input
+//! serves the even step, and fixing the first serves the odd one.
+
+use fearless_simd::prelude::*;
+
+use super::isa::Isa;
+
+pub(super) const NEVER: u16 = u16::MAX;
+
+/// Room for the cluster that any node hands to its parent.
+pub(super) type Cluster<I> = [<I as Isa>::Vector; 8];
+
+/// The penalties of 0 and of 1 at some channel positions.
+pub(super) type Costs<I> = [<I as Isa>::Vector; 2];
+
+/// The decided inputs that a node still needs.
+#[derive(Clone, Copy)]
+pub(super) struct Known<V> {
+    /// The last input before this pair of steps.
+    pub before: V,
+    /// The input decided at the even step.
+    pub first: V,
+    /// `before ^ first`, because `before` may be overwritten while other paths need the sum.
+    pub sum: V,
+}
+
+pub(super) trait Kernel: Send + 'static {
+    /// The stored cluster, with its extra input.
+    type Stored<V: Copy + Send>: Copy + Send + AsRef<[V]> + AsMut<[V]>;
+
+    /// The step at which input 0 is decided.
+    const FIRST_STEP: usize;
+    /// The size of the smallest nodes, which are computed from the channel and never stored.
+    const LEAF: usize;
+
+    fn stored<V: Copy + Send>(fill: V) -> Self::Stored<V>;
+
+    /// The entries in the cluster that a node `depth` layers below the top hands up.
+    fn entries(depth: usize) -> usize;
+
+    /// Computes a node's stored cluster from those that its children hand up.
+    fn combine<I: Isa>(
+        isa: I,
+        depth: usize,
+        children: &[Cluster<I>; 2],
+        before: I::Vector,
+        out: &mut [I::Vector],
+    );
+
+    /// The cluster that a leaf hands up at `step`.
+    fn leaf<I: Isa>(
+        isa: I,
+        step: usize,
+        costs: [Costs<I>; 4],
+        known: &Known<I::Vector>,
+    ) -> Cluster<I>;
+
+    /// The inputs of the two children that follow from the input `second`, decided at an odd step.
+    fn child_inputs<I: Isa>(known: &Known<I::Vector>, second: I::Vector) -> [I::Vector; 2];
+}
+
+/// The cluster of `entries` entries that a stored one gives at an even or an odd step.
+#[inline(always)]
+pub(super) fn hand_up<I: Isa>(
+    isa: I,
+    entries: usize,
+    odd_step: bool,
+    stored: &[I::Vector],
+    known: &Known<I::Vector>,
+) -> Cluster<I> {
+    let mut cluster = [isa.splat(NEVER); 8];
+    for x in 0..entries {
+        cluster[x] = match odd_step {
+            false => stored[2 * x].min(stored[2 * x + 1]),
+            true => isa.pick(known.first, [stored[x], stored[entries + x]]),
+        };
+    }
+    cluster
+}
+
+#[inline(always)]
+fn flip<I: Isa>(isa: I, bit: I::Vector, [zero, one]: [I::Vector; 2]) -> [I::Vector; 2] {
+    [isa.pick(bit, [zero, one]), isa.pick(bit, [one, zero])]
+}
+
+/// The convolutional transform.
+///
+/// Step 0 is for an input before the first, which no cluster depends on, and inputs past the last
+/// can only be 0. So the first and last phases, special cases in the paper, need no operators here.
+pub(super) struct Convolutional;
+
+impl Kernel for Convolutional {
+    type Stored<V: Copy + Send> = [V; 16];
+
+    const FIRST_STEP: usize = 1;
+    const LEAF: usize = 4;
+
+    fn stored<V: Copy + Send>(fill: V) -> [V; 16] {
+        [fill; 16]
+    }
+
+    #[inline(always)]
+    fn entries(depth: usize) -> usize {
+        2 << depth.min(2)
+    }
+
+    /// The paper's `σ(1,4,1)`, and `σ(1,2,1)` at the top. With `x0 = before`, the even child's
+    /// inputs are `x0+x1+x2, x2+x3+x4, x4+x5` and the odd child's `x1+x2, x3+x4, x5`.
+    #[inline(always)]
+    fn combine<I: Isa>(
+        isa: I,
+        depth: usize,
+        children: &[Cluster<I>; 2],
+        before: I::Vector,
+        out: &mut [I::Vector],
+    ) {
+        let [mut even, odd] = *children;
+        let half = Self::entries(depth + 1) / 2;
+        for x in 0..half {
+            [even[x], even[half + x]] = flip(isa, before, [even[x], even[half + x]]);
+        }
+        for lead in 0..2 {
+            for x2 in 0..2 {
+                let head = (lead ^ x2) << 1 | x2;
+                if depth == 0 {
+                    out[head] = best_pair::<I>(&even, lead << 1 | x2, &odd, lead << 1);
+                    continue;
+                }
+                for x3 in 0..2 {
+                    let (a, b) = (lead << 2 | (x2 ^ x3) << 1, lead << 2 | x3 << 1);
+                    let by_x4 = [
+                        best_pair::<I>(&even, a, &odd, b),
+                        best_pair::<I>(&even, a ^ 3, &odd, b ^ 2),
+                    ];
+                    let index = head << 1 | x3;
+                    match depth {
+                        1 => out[index] = by_x4[0].min(by_x4[1]),
+                        _ => [out[2 * index], out[2 * index + 1]] = by_x4,
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn leaf<I: Isa>(
+        isa: I,
+        step: usize,
+        mut costs: [Costs<I>; 4],
+        known: &Known<I::Vector>,
+    ) -> Cluster<I> {
+        // Inputs 0 and 1 reach the first two positions only, where they swap the costs.
+        match step {
+            2 => costs[0] = flip(isa, known.before, costs[0]),
+            3 => {
+                [costs[0], costs[1]] =
+                    [flip(isa, known.sum, costs[0]), flip(isa, known.first, costs[1])]
+            }
+            _ => {}
+        }
+        let mut cluster = [isa.splat(NEVER); 8];
+        for u in 0..16 >> step.saturating_sub(1) {
+            let [u0, u1, u2, u3] = [u >> 3, u >> 2 & 1, u >> 1 & 1, u & 1];
+            let front = costs[0][u0 ^ u1 ^ u3].saturating_add(costs[1][u1 ^ u2 ^ u3]);
+            let back = costs[2][u2 ^ u3].saturating_add(costs[3][u3]);
+            let x = u << step >> 2;
+            cluster[x] = cluster[x].min(front.saturating_add(back));
+        }
+        if step == 0 {
+            cluster.copy_within(..4, 4);
+        }
+        cluster
+    }
+
+    #[inline(always)]
+    fn child_inputs<I: Isa>(known: &Known<I::Vector>, second: I::Vector) -> [I::Vector; 2] {
+        [known.sum ^ second, known.first ^ second]
+    }
+}
+
+/// The better of `even[a] + odd[b]` and the same with the last input of both flipped.
+#[inline(always)]
+fn best_pair<I: Isa>(even: &Cluster<I>, a: usize, odd: &Cluster<I>, b: usize) -> I::Vector {
+    even[a].saturating_add(odd[b]).min(even[a ^ 1].saturating_add(odd[b ^ 1]))
+}
+
+/// Arıkan's transform, whose clusters have one input.
+pub(super) struct Arikan;
+
+impl Kernel for Arikan {
+    type Stored<V: Copy + Send> = [V; 4];
+
+    const FIRST_STEP: usize = 0;
+    const LEAF: usize = 2;
+
+    fn stored<V: Copy + Send>(fill: V) -> [V; 4] {
+        [fill; 4]
+    }
+
+    #[inline(always)]
+    fn entries(_depth: usize) -> usize {
+        2
+    }
+
+    #[inline(always)]
+    fn combine<I: Isa>(
+        _: I,
+        _depth: usize,
+        [even, odd]: &[Cluster<I>; 2],
+        _before: I::Vector,
+        out: &mut [I::Vector],
+    ) {
+        for (x, entry) in out[..4].iter_mut().enumerate() {
+            *entry = even[x >> 1 ^ x & 1].saturating_add(odd[x & 1]);
+        }
+    }
+
+    #[inline(always)]
+    fn leaf<I: Isa>(
+        isa: I,
+        step: usize,
+        costs: [Costs<I>; 4],
+        known: &Known<I::Vector>,
+    ) -> Cluster<I> {
+        let mut children = [[isa.splat(NEVER); 8]; 2];
+        children[0][..2].copy_from_slice(&costs[0]);
+        children[1][..2].copy_from_slice(&costs[1]);
+        let mut stored = Self::stored(isa.splat(NEVER));
+        Self::combine(isa, 0, &children, known.before, &mut stored);
+        hand_up(isa, 2, step == 1, &stored, known)
+    }
+
+    #[inline(always)]
+    fn child_inputs<I: Isa>(known: &Known<I::Vector>, second: I::Vector) -> [I::Vector; 2] {
+        [known.first ^ second, second]
+    }
+}

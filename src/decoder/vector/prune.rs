@@ -1,0 +1,141 @@
+//! Choosing which paths split and which end.
+//!
+//! Each path keeps its lane and its better bit. Its other bit is a *rival*, and rivals are taken
+//! best first: into a free lane, or else in place of the worst path if they are strictly better.
+//! Among equals the lowest lane goes first. Few rivals win at most phases, so nothing is sorted.
+
+use fearless_simd::prelude::*;
+
+use super::Batch;
+use super::isa::Isa;
+use super::kernel::NEVER;
+use crate::error::{Result, try_vec};
+
+/// Penalties are capped here, which leaves `NEVER` to mark lanes that take no part.
+const WORST: u16 = NEVER - 1;
+
+/// The fields of `Pruner::keys`. Kept penalties are inverted, so the least key always wins.
+const KEPT: usize = 0;
+const RIVAL: usize = 1;
+
+pub(super) struct Pruner<I: Isa> {
+    isa: I,
+    batch: Batch,
+    keys: Vec<[I::Vector; 2]>,
+    /// Marks the lanes that hold no path.
+    dead: Vec<I::Vector>,
+}
+
+/// The state of pruning one frame at one phase.
+pub(super) struct Contest<'a, I: Isa> {
+    isa: I,
+    keys: &'a mut [[I::Vector; 2]],
+    first_vector: usize,
+    /// Marks the lanes of other frames in the same vector.
+    foreign: I::Vector,
+    free_lanes: std::ops::Range<usize>,
+}
+
+/// A rival that won a place.
+pub(super) struct Split {
+    pub from: usize,
+    pub to: usize,
+    pub penalty: u16,
+}
+
+impl<I: Isa> Pruner<I> {
+    pub fn new(isa: I, vectors: usize) -> Result<Self> {
+        let zero = isa.splat(0);
+        Ok(Self {
+            isa,
+            batch: Batch::default(),
+            keys: try_vec([zero; 2], vectors)?,
+            dead: try_vec(zero, vectors)?,
+        })
+    }
+
+    #[inline(always)]
+    pub fn set_live(&mut self, batch: Batch, live: usize) {
+        self.batch = batch;
+        for (vector, dead) in self.dead.iter_mut().enumerate() {
+            let frame_start = vector * I::WIDTH / batch.stride * batch.stride;
+            let path = match batch.stride <= I::WIDTH {
+                true => self.isa.lane_numbers(vector) & (batch.stride as u16 - 1),
+                false => self.isa.lane_numbers(vector) - frame_start as u16,
+            };
+            *dead = !self.isa.less(path, self.isa.splat(live as u16));
+        }
+    }
+
+    #[inline(always)]
+    pub fn enter(&mut self, vector: usize, kept: I::Vector, rival: I::Vector) {
+        let dead = self.dead[vector];
+        self.keys[vector] = [!kept.min(WORST) | dead, rival.min(WORST) | dead];
+    }
+
+    #[inline(always)]
+    pub fn contest(&mut self, frame: usize, live: usize) -> Contest<'_, I> {
+        let Batch { stride, list, .. } = self.batch;
+        let (isa, start) = (self.isa, frame * stride);
+        let first_vector = start / I::WIDTH;
+        Contest {
+            isa,
+            keys: &mut self.keys[first_vector..][..live.div_ceil(I::WIDTH)],
+            first_vector,
+            foreign: !isa
+                .less(isa.lane_numbers(first_vector) - start as u16, isa.splat(stride as u16)),
+            free_lanes: start + live..start + list.min(2 * live),
+        }
+    }
+}
+
+impl<I: Isa> Contest<'_, I> {
+    #[inline(always)]
+    pub fn next_split(&mut self) -> Option<Split> {
+        let penalty = self.least(RIVAL);
+        let to = match self.free_lanes.next() {
+            Some(lane) => lane,
+            None => {
+                let worst = self.least(KEPT);
+                if penalty >= !worst {
+                    return None;
+                }
+                self.withdraw(KEPT, worst)
+            }
+        };
+        Some(Split { from: self.withdraw(RIVAL, penalty), to, penalty })
+    }
+
+    #[inline(always)]
+    fn least(&self, field: usize) -> u16 {
+        let mut least = self.keys[0][field];
+        for keys in &self.keys[1..] {
+            least = least.min(keys[field]);
+        }
+        (least | self.foreign).reduce_min()
+    }
+
+    /// Takes the lowest lane that has `key` out of the contest, and returns it.
+    #[inline(always)]
+    fn withdraw(&mut self, field: usize, key: u16) -> usize {
+        let (mut lane, mut found) = (0, 0);
+        // Searching 64 lanes at a time avoids a branch that cannot be predicted.
+        for keys in self.keys.chunks(64 / I::WIDTH) {
+            for (vector, keys) in keys.iter().enumerate() {
+                found |=
+                    (keys[field] | self.foreign).simd_eq(key).to_bitmask() << (vector * I::WIDTH);
+            }
+            lane += found.trailing_zeros() as usize;
+            if found != 0 {
+                break;
+            }
+        }
+        let keys = &mut self.keys[lane / I::WIDTH][field];
+        *keys = self
+            .isa
+            .lane_numbers(0)
+            .simd_eq((lane % I::WIDTH) as u16)
+            .select(self.isa.splat(NEVER), *keys);
+        self.first_vector * I::WIDTH + lane
+    }
+}

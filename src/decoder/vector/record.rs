@@ -1,0 +1,104 @@
+//! What each path has decided: its history, and the parities that give its dynamic inputs.
+
+use super::isa::Isa;
+use super::schedule::Parities;
+use crate::error::{Result, try_vec};
+
+/// Up to 16 decisions of each path, and the lane that the path was in before them.
+#[derive(Clone, Copy)]
+struct Stretch<V> {
+    bits: V,
+    origin: V,
+}
+
+pub(super) struct Record<I: Isa> {
+    isa: I,
+    open: Vec<Stretch<I::Vector>>,
+    /// The finished stretches, `open.len()` vectors for each 16 phases.
+    closed: Vec<Stretch<I::Vector>>,
+    parity_words: usize,
+    parities: Vec<I::Vector>,
+}
+
+impl<I: Isa> Record<I> {
+    pub fn new(isa: I, length: usize, vectors: usize, parity_words: usize) -> Result<Self> {
+        let empty = Stretch { bits: isa.splat(0), origin: isa.splat(0) };
+        Ok(Self {
+            isa,
+            open: try_vec(empty, vectors)?,
+            closed: try_vec(empty, vectors * length.div_ceil(16))?,
+            parity_words,
+            parities: try_vec(isa.splat(0), vectors * parity_words)?,
+        })
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        size_of_val(&*self.open) + size_of_val(&*self.closed) + size_of_val(&*self.parities)
+    }
+
+    #[inline(always)]
+    pub fn start(&mut self) {
+        self.parities.fill(self.isa.splat(0));
+        self.open_stretch();
+    }
+
+    #[inline(always)]
+    fn open_stretch(&mut self) {
+        for (vector, stretch) in self.open.iter_mut().enumerate() {
+            *stretch = Stretch { bits: self.isa.splat(0), origin: self.isa.lane_numbers(vector) };
+        }
+    }
+
+    #[inline(always)]
+    pub fn parity(&self, vector: usize, number: u16) -> I::Vector {
+        let word = self.parities[vector * self.parity_words + usize::from(number / 16)];
+        self.isa.less(self.isa.splat(0), word & (1 << (number % 16)))
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, vector: usize, bit: I::Vector, flips: &[Parities]) {
+        let bits = &mut self.open[vector].bits;
+        *bits = *bits + *bits - bit;
+        for flip in flips {
+            self.parities[vector * self.parity_words + usize::from(flip.word)] ^= bit & flip.mask;
+        }
+    }
+
+    /// Closes the stretch that ends with `phase`.
+    #[inline(always)]
+    pub fn close_stretch(&mut self, phase: usize) {
+        let closed = &mut self.closed[phase / 16 * self.open.len()..];
+        for (closed, open) in closed.iter_mut().zip(&self.open) {
+            *closed = Stretch { bits: open.bits << (15 - phase as u32 % 16), origin: open.origin };
+        }
+        self.open_stretch();
+    }
+
+    #[inline(always)]
+    pub fn clone_path(&mut self, from: usize, to: usize) {
+        let (source, from, target, to) =
+            (from / I::WIDTH, from % I::WIDTH, to / I::WIDTH, to % I::WIDTH);
+        let open = &mut self.open[..];
+        open[target].bits[to] = open[source].bits[from];
+        open[target].origin[to] = open[source].origin[from];
+        for word in 0..self.parity_words {
+            self.parities[target * self.parity_words + word][to] =
+                self.parities[source * self.parity_words + word][from];
+        }
+    }
+
+    /// Writes the inputs of the path that ended in `lane`. Those before phase `first` are 0.
+    #[inline(always)]
+    pub fn trace(&self, mut lane: usize, first: usize, cloned: bool, inputs: &mut [u64]) {
+        inputs.fill(0);
+        for (index, stretches) in
+            self.closed.chunks_exact(self.open.len()).enumerate().skip(first / 16).rev()
+        {
+            let (stretch, within) = (&stretches[lane / I::WIDTH], lane % I::WIDTH);
+            inputs[index / 4] |= u64::from(stretch.bits[within]) << (48 - 16 * (index % 4));
+            if cloned {
+                lane = stretch.origin[within].into();
+            }
+        }
+    }
+}
