@@ -1,0 +1,66 @@
+//! Encoders.
+
+use libc::size_t;
+
+use super::code::cvpc_code;
+use super::pointers::{Arrays, exclusive, free_handle, new_handle, shared};
+use super::status::{cvpc_status, guard};
+use crate::Encoder;
+use crate::code::bits::Layout;
+
+/// An encoder and its buffers.
+pub struct cvpc_encoder(Encoder);
+
+/// Makes an encoder. On failure *out is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cvpc_encoder_new(
+    code: *const cvpc_code,
+    out: *mut *mut cvpc_encoder,
+) -> cvpc_status {
+    unsafe { new_handle(out, || Ok(cvpc_encoder(Encoder::new(&shared("code", code)?.0)?))) }
+}
+
+/// Encodes any whole number of frames of unpacked bits: K bytes in and N bytes out for each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cvpc_encode(
+    encoder: *mut cvpc_encoder,
+    payload: *const u8,
+    payload_len: size_t,
+    codeword: *mut u8,
+    codeword_len: size_t,
+) -> cvpc_status {
+    unsafe { encode(encoder, Layout::Unpacked, (payload, payload_len), (codeword, codeword_len)) }
+}
+
+/// The same with packed bits: (K + 7) / 8 bytes in and (N + 7) / 8 bytes out for each frame.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cvpc_encode_packed(
+    encoder: *mut cvpc_encoder,
+    payload: *const u8,
+    payload_len: size_t,
+    codeword: *mut u8,
+    codeword_len: size_t,
+) -> cvpc_status {
+    unsafe { encode(encoder, Layout::Packed, (payload, payload_len), (codeword, codeword_len)) }
+}
+
+/// Frees an encoder. NULL is fine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cvpc_encoder_free(encoder: *mut cvpc_encoder) {
+    unsafe { free_handle(encoder) }
+}
+
+unsafe fn encode(
+    encoder: *mut cvpc_encoder,
+    layout: Layout,
+    payload: (*const u8, usize),
+    codeword: (*mut u8, usize),
+) -> cvpc_status {
+    guard(|| unsafe {
+        let encoder = exclusive("encoder", encoder)?;
+        let mut arrays = Arrays::default();
+        let payload = arrays.input("payload", payload.0, payload.1)?;
+        let codeword = arrays.output("codeword", codeword.0, codeword.1)?;
+        Ok(encoder.0.encode_as(layout, payload, codeword)?)
+    })
+}
