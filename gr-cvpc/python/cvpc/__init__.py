@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Convolutional polar codes: stream, FECAPI and PDU codecs, and a packet and a burst modem.
+
+Each takes a code by name, such as "1024,512", or as the path of a code file. A bad argument
+raises ValueError with a sentence that names the cause.
+"""
+
+from .cvpc_python import (
+    code_info,
+    decoder_fb,
+    encoder_bb,
+    fec_decoder,
+    fec_encoder,
+    pdu_decoder,
+    pdu_encoder,
+)
+
+__all__ = [
+    "code_info",
+    "decoder_fb",
+    "encoder_bb",
+    "fec_decoder",
+    "fec_encoder",
+    "pdu_decoder",
+    "pdu_encoder",
+]

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Installing into another prefix, using the result, and uninstalling."""
+
+import os
+import sys
+from pathlib import Path
+
+from flowgraphs import MODULE, run_program
+
+BUILD = Path(os.environ["CVPC_BUILD_DIR"])
+# Naming a component keeps the manifest of the user's own installation from being overwritten.
+INSTALL = ["cmake", "--install", BUILD, "--component", "Unspecified"]
+MANIFEST = BUILD / "install_manifest_Unspecified.txt"
+UNINSTALL = ["cmake", f"-DMANIFEST={MANIFEST}", "-P", MODULE / "cmake/uninstall.cmake"]
+
+
+def files(folder):
+    return [path for path in folder.rglob("*") if not path.is_dir()]
+
+
+def test_following_the_advice_is_all_that_a_custom_prefix_needs(tmp_path):
+    prefix, bare = tmp_path / "a prefix", {"PATH": os.environ["PATH"], "HOME": str(tmp_path)}
+    said = run_program(*INSTALL, "--prefix", prefix, env=bare)
+    exports = [line for line in said.splitlines() if line.startswith("  export ")]
+    assert len(exports) == 2
+
+    # A prebuilt C library is installed by whoever built it.
+    (module,) = prefix.rglob("libgnuradio-cvpc.so")
+    library = module.with_name("libcvpc.so.1")
+    prebuilt = not library.exists()
+    if prebuilt:
+        library.write_bytes((BUILD / "lib/libcvpc.so.1").read_bytes())
+
+    use = "from gnuradio import cvpc; print(open('/proc/self/maps').read())"
+    example = prefix / "share/gnuradio/examples/cvpc/loopback.grc"
+    script = "\n".join([*exports, '"$0" -c "$1"', 'grcc "$2"', '"$0" cvpc_loopback.py --frames 9'])
+    said = run_program("sh", "-ec", script, sys.executable, use, example, env=bare, cwd=tmp_path)
+    assert str(library) in said
+    assert str(BUILD) not in said
+    assert "9 frames, 0 failed their CRC, 0 wrong bits" in said
+
+    if prebuilt:
+        library.unlink()
+    run_program(*UNINSTALL, env=bare)
+    assert files(prefix) == []
+    assert not list(prefix.rglob("*cvpc*"))
+
+
+def test_destdir_stages_everything_and_advises_nothing(tmp_path):
+    staged = {**os.environ, "DESTDIR": str(tmp_path)}
+    assert "export" not in run_program(*INSTALL, "--prefix", "/opt/radio", env=staged)
+    assert (tmp_path / "opt/radio/share/gnuradio/grc/blocks/cvpc_decoder_fb.block.yml").exists()
+    run_program(*UNINSTALL, env=staged)
+    assert files(tmp_path) == []
+
+
+def test_the_interpreters_own_prefix_gets_a_folder_that_it_searches():
+    folder = run_program(sys.executable, MODULE / "cmake/python_dir.py", sys.prefix).strip()
+    assert str(Path(sys.prefix, folder)) in sys.path
+    assert Path(folder).parts[0] != "local"
