@@ -1,37 +1,53 @@
 //! List decoding of a batch of frames, phase by phase.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::isa::Isa;
 use super::kernel::Kernel;
+use super::narrow::NarrowLayers;
 use super::prune::{Pruner, Split};
 use super::quantise::{Levels, quantise};
 use super::record::Record;
 use super::schedule::{Rule, Schedule};
-use super::tree::Tree;
+use super::wide::WideLayers;
 use super::{Batch, Capacity, Ending, Engine};
 use crate::code::Code;
-use crate::error::{Result, try_vec};
+use crate::error::{Result, try_with_capacity};
 
-/// Each path's latest decision and its penalty.
-#[derive(Clone, Copy)]
-struct Head<V> {
-    bit: V,
-    penalty: V,
+/// The paths in one vector of lanes.
+struct Paths<I: Isa, K: Kernel> {
+    /// The latest decision.
+    bit: I::Vector,
+    /// Valid after a phase that was evaluated.
+    penalty: I::Vector,
+    layers: NarrowLayers<I, K>,
+}
+
+impl<I: Isa, K: Kernel> AsMut<NarrowLayers<I, K>> for Paths<I, K> {
+    #[inline(always)]
+    fn as_mut(&mut self) -> &mut NarrowLayers<I, K> {
+        &mut self.layers
+    }
 }
 
 pub(super) struct ListEngine<I: Isa, K: Kernel> {
     isa: I,
     schedule: Schedule,
-    tree: Tree<I, K>,
+    wide: WideLayers<I, K>,
+    paths: Vec<Paths<I, K>>,
     record: Record<I>,
     pruner: Pruner<I>,
-    heads: Vec<Head<I::Vector>>,
     batch: Batch,
     /// The paths that each frame has.
     live: usize,
-    /// The top vectors that hold them.
+    /// The vectors that hold them.
     vectors: usize,
+    /// How many layers, from the top, lack the cluster for their current pair of steps. Clusters
+    /// are computed on demand, so a frozen phase costs almost nothing.
+    stale: usize,
 }
 
 impl<I: Isa, K: Kernel> ListEngine<I, K> {
@@ -40,16 +56,23 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
         let capacity = Capacity::new(I::WIDTH, length, lists);
         let vectors = capacity.lanes / I::WIDTH;
         let schedule = Schedule::new(code)?;
+        let mut paths = try_with_capacity(vectors)?;
+        paths.resize_with(vectors, || Paths {
+            bit: isa.splat(0),
+            penalty: isa.splat(0),
+            layers: NarrowLayers::new(isa),
+        });
         Ok(Self {
             isa,
-            tree: Tree::new(isa, length, capacity)?,
+            wide: WideLayers::new(isa, length, capacity)?,
+            paths,
             record: Record::new(isa, length, vectors, schedule.parity_words)?,
             pruner: Pruner::new(isa, vectors)?,
-            heads: try_vec(Head { bit: isa.splat(0), penalty: isa.splat(0) }, vectors)?,
             schedule,
             batch: Batch::default(),
             live: 0,
             vectors: 0,
+            stale: 0,
         })
     }
 
@@ -63,90 +86,123 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     }
 
     #[inline(always)]
-    fn start(&mut self, batch: Batch, phase: usize) {
+    fn start(&mut self, batch: Batch) {
         self.batch = batch;
-        self.tree.start(batch, phase);
+        self.stale = usize::MAX;
+        self.wide.start(batch);
         self.record.start();
+        for paths in &mut self.paths {
+            paths.layers.start();
+            paths.layers.slots.fill(self.wide.spare_slot() as u16);
+        }
+        for frame in 0..batch.frames {
+            for (path, lane) in (frame * batch.stride..).take(batch.list).enumerate() {
+                self.paths[lane / I::WIDTH].layers.slots[lane % I::WIDTH] =
+                    batch.slot(frame, path) as u16;
+            }
+        }
         self.set_live(1);
     }
 
-    #[inline(always)]
     fn set_live(&mut self, live: usize) {
-        self.live = live;
-        self.vectors = self.batch.lanes_used(live).div_ceil(I::WIDTH);
-        self.tree.set_live(live);
+        let lanes = self.batch.lanes_used(live);
+        (self.live, self.vectors) = (live, lanes.div_ceil(I::WIDTH));
+        for (vector, paths) in self.paths[..self.vectors].iter_mut().enumerate() {
+            paths.layers.live_lanes = lanes - vector * I::WIDTH;
+        }
+        self.wide.set_live(live);
         self.pruner.set_live(self.batch, live);
     }
 
-    /// Decodes the phases from `first` on. From `single` on, only the best path continues.
+    /// Decodes all phases but the last two. Only with `SPLITS` can the list change.
     #[inline(always)]
-    fn decode_phases(&mut self, first: usize, single: usize) {
-        let length = self.length();
-        for phase in first..length {
+    fn decode_phases<const SPLITS: bool>(&mut self, phases: Range<usize>) {
+        for phase in phases {
+            let step = phase + K::FIRST_STEP;
             let rule = self.schedule.phases[phase].rule;
-            let is_last = phase + 1 == length;
-            let past_tree = is_last && self.tree.is_one_step_short();
-            let splits = rule == Rule::Free && self.batch.list > 1 && phase < single;
-            if rule == Rule::Free || phase + 2 >= length {
-                self.tree.evaluate();
-                self.choose(rule, splits, past_tree);
+            if rule == Rule::Free {
+                self.choose::<SPLITS>(rule, step, false);
+                if SPLITS {
+                    self.split(step, false);
+                }
             } else {
                 for vector in 0..self.vectors {
-                    self.heads[vector].bit = self.forced_bit(rule, vector);
+                    self.paths[vector].bit = forced_bit(self.isa, &self.record, rule, vector);
                 }
             }
-            if splits {
-                self.split();
-            } else if phase == single {
-                self.keep_best();
-            }
-            self.commit(phase, !is_last && !self.tree.is_one_step_short());
+            self.remember(phase);
+            self.advance(step);
         }
     }
 
-    #[inline(always)]
-    fn forced_bit(&self, rule: Rule, vector: usize) -> I::Vector {
-        match rule {
-            Rule::Dynamic(parity) => self.record.parity(vector, parity),
-            _ => self.isa.splat(0),
-        }
+    /// Decodes one phase of any kind, with `then` between choosing the bits and acting on them.
+    fn decode_phase(&mut self, phase: usize, then: Then) {
+        self.isa.call(
+            #[inline(always)]
+            || {
+                let (step, rule) = (phase + K::FIRST_STEP, self.schedule.phases[phase].rule);
+                let size = self.wide.size();
+                self.choose::<true>(rule, step, step == size);
+                match then {
+                    Then::Split if rule == Rule::Free => self.split(step, step + 2 >= size),
+                    Then::KeepBest => self.keep_best(step, step + 2 >= size),
+                    _ => {}
+                }
+                self.remember(phase);
+                if step + 1 < size {
+                    self.advance(step);
+                }
+            },
+        )
     }
 
-    /// Gives each path its forced or its better bit, and enters the other as a rival.
+    /// Gives each path its forced or its better bit. With `RIVALS`, the other enters the contest.
     #[inline(always)]
-    fn choose(&mut self, rule: Rule, splits: bool, past_tree: bool) {
-        for vector in 0..self.vectors {
-            let [zero, one] = self.penalties(vector, past_tree);
-            self.heads[vector] = if rule == Rule::Free {
-                Head { bit: self.isa.less(one, zero), penalty: zero.min(one) }
-            } else {
-                let bit = self.forced_bit(rule, vector);
-                Head { bit, penalty: self.isa.pick(bit, [zero, one]) }
+    fn choose<const RIVALS: bool>(&mut self, rule: Rule, step: usize, is_past_last_step: bool) {
+        let (isa, stale) = (self.isa, std::mem::take(&mut self.stale));
+        if stale > 2 {
+            self.evaluate_lower(step, stale);
+        }
+        for (vector, paths) in self.paths[..self.vectors].iter_mut().enumerate() {
+            let [zero, one] = match is_past_last_step {
+                false => paths.layers.evaluate_top(&self.wide, step, stale),
+                true => paths.layers.last_penalties(&self.wide, paths.bit),
             };
-            if splits {
+            if rule == Rule::Free {
+                (paths.bit, paths.penalty) = (isa.less(one, zero), zero.min(one));
+            } else {
+                paths.bit = forced_bit(isa, &self.record, rule, vector);
+                paths.penalty = isa.pick(paths.bit, [zero, one]);
+            }
+            if RIVALS {
                 self.pruner.enter(vector, zero.min(one), zero.max(one));
             }
         }
     }
 
-    #[inline(always)]
-    fn penalties(&self, vector: usize, past_tree: bool) -> [I::Vector; 2] {
-        match past_tree {
-            false => self.tree.penalties(vector),
-            true => self.tree.last_penalties(vector, self.heads[vector].bit),
-        }
+    #[inline(never)]
+    fn evaluate_lower(&mut self, step: usize, stale: usize) {
+        self.isa.enable(
+            #[inline(always)]
+            || {
+                self.wide.evaluate(step, stale);
+                for paths in &mut self.paths[..self.vectors] {
+                    paths.layers.evaluate_lower(&self.wide, step, stale);
+                }
+            },
+        )
     }
 
     #[inline(always)]
-    fn split(&mut self) {
+    fn split(&mut self, step: usize, is_ending: bool) {
         for frame in 0..self.batch.frames {
             let mut contest = self.pruner.contest(frame, self.live);
             while let Some(Split { from, to, penalty }) = contest.next_split() {
-                self.tree.clone_path(from, to);
-                self.record.clone_path(from, to);
-                let bit = !self.heads[from / I::WIDTH].bit[from % I::WIDTH];
-                let head = &mut self.heads[to / I::WIDTH];
-                (head.bit[to % I::WIDTH], head.penalty[to % I::WIDTH]) = (bit, penalty);
+                let paths = &mut self.paths[..];
+                clone_path(paths, &mut self.wide, &mut self.record, [from, to], step, is_ending);
+                paths[to / I::WIDTH].bit[to % I::WIDTH] =
+                    !paths[from / I::WIDTH].bit[from % I::WIDTH];
+                paths[to / I::WIDTH].penalty[to % I::WIDTH] = penalty;
             }
         }
         if self.live < self.batch.list {
@@ -156,41 +212,91 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
 
     /// Moves each frame's best path to its first lane, and drops the others.
     #[inline(never)]
-    fn keep_best(&mut self) {
-        for frame in 0..self.batch.frames {
-            let to = frame * self.batch.stride;
+    fn keep_best(&mut self, step: usize, is_ending: bool) {
+        for to in (0..self.batch.frames).map(|frame| frame * self.batch.stride) {
             let from = (to..to + self.live).min_by_key(|&lane| self.penalty(lane)).unwrap_or(to);
-            self.tree.clone_path(from, to);
-            self.record.clone_path(from, to);
-            let Head { bit, penalty } = self.heads[from / I::WIDTH];
-            let head = &mut self.heads[to / I::WIDTH];
-            (head.bit[to % I::WIDTH], head.penalty[to % I::WIDTH]) =
-                (bit[from % I::WIDTH], penalty[from % I::WIDTH]);
+            let (bit, penalty) =
+                (self.paths[from / I::WIDTH].bit[from % I::WIDTH], self.penalty(from));
+            clone_path(
+                &mut self.paths,
+                &mut self.wide,
+                &mut self.record,
+                [from, to],
+                step,
+                is_ending,
+            );
+            let paths = &mut self.paths[to / I::WIDTH];
+            (paths.bit[to % I::WIDTH], paths.penalty[to % I::WIDTH]) = (bit, penalty);
         }
         self.set_live(1);
     }
 
     fn penalty(&self, lane: usize) -> u16 {
-        self.heads[lane / I::WIDTH].penalty[lane % I::WIDTH]
+        self.paths[lane / I::WIDTH].penalty[lane % I::WIDTH]
     }
 
     #[inline(always)]
-    fn commit(&mut self, phase: usize, advance: bool) {
+    fn remember(&mut self, phase: usize) {
         let flips = &self.schedule.phases[phase].flips;
         let flips = &self.schedule.flips[flips.start as usize..flips.end as usize];
-        for (vector, head) in self.heads[..self.vectors].iter().enumerate() {
-            self.record.push(vector, head.bit, flips);
-            if advance {
-                self.tree.decide(vector, head.bit);
-            }
-        }
-        if advance {
-            self.tree.advance();
+        for (vector, paths) in self.paths[..self.vectors].iter().enumerate() {
+            self.record.push(vector, paths.bit, flips);
         }
         if phase % 16 == 15 || phase + 1 == self.length() {
             self.record.close_stretch(phase);
         }
     }
+
+    #[inline(always)]
+    fn advance(&mut self, step: usize) {
+        for paths in &mut self.paths[..self.vectors] {
+            paths.layers.advance(&mut self.wide, step, paths.bit);
+        }
+        let complete = step.trailing_ones() as usize;
+        if complete >= I::NARROW {
+            self.advance_wide(step);
+        }
+        self.stale = self.stale.max(complete);
+    }
+
+    #[inline(never)]
+    fn advance_wide(&mut self, step: usize) {
+        self.isa.enable(
+            #[inline(always)]
+            || self.wide.advance(step),
+        )
+    }
+}
+
+/// What happens to the list once each path has its better bit.
+#[derive(Clone, Copy)]
+enum Then {
+    Continue,
+    Split,
+    KeepBest,
+}
+
+#[inline(always)]
+fn forced_bit<I: Isa>(isa: I, record: &Record<I>, rule: Rule, vector: usize) -> I::Vector {
+    match rule {
+        Rule::Dynamic(parity) => record.parity(vector, parity),
+        _ => isa.splat(0),
+    }
+}
+
+#[inline(always)]
+fn clone_path<I: Isa, K: Kernel>(
+    paths: &mut [Paths<I, K>],
+    wide: &mut WideLayers<I, K>,
+    record: &mut Record<I>,
+    [from, to]: [usize; 2],
+    step: usize,
+    is_ending: bool,
+) {
+    let slot = |lane: usize| paths[lane / I::WIDTH].layers.slots[lane % I::WIDTH].into();
+    wide.clone_path(slot(from), slot(to));
+    NarrowLayers::clone_path(paths, from, to, step, is_ending);
+    record.clone_path(from, to);
 }
 
 impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
@@ -200,23 +306,46 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
 
     fn load(&mut self, frame: usize, soft: &[f32], invert: bool) -> Levels {
         let (isa, length) = (self.isa, self.length());
+        let (costs, order) = self.wide.costs(frame);
         isa.enable(
             #[inline(always)]
-            || quantise(isa, soft, length, invert, self.tree.costs(frame)),
+            || quantise(isa, soft, length, invert, costs, order),
         )
     }
 
     fn decode(&mut self, frames: usize, list: usize, ending: Ending) {
         let batch = Batch { frames, ..Batch::largest(I::WIDTH, self.length(), list) };
-        let single =
-            if ending == Ending::BestPath && list > 1 { self.schedule.tail } else { usize::MAX };
-        self.isa.enable(
+        let (first, last_two) = (self.first_phase(), self.length() - 2);
+        // From this phase on, one path a frame is enough.
+        let single = match ending {
+            _ if list == 1 => first,
+            Ending::BestPath => self.schedule.tail.max(first),
+            Ending::WholeList => self.length(),
+        };
+        self.isa.call(
             #[inline(always)]
             || {
-                self.start(batch, self.first_phase());
-                self.decode_phases(self.first_phase(), single);
+                self.start(batch);
+                self.decode_phases::<true>(first..single.min(last_two));
             },
-        )
+        );
+        if single < last_two {
+            self.decode_phase(single, if list == 1 { Then::Continue } else { Then::KeepBest });
+            self.isa.call(
+                #[inline(always)]
+                || self.decode_phases::<false>(single + 1..last_two),
+            );
+        }
+        for phase in last_two..self.length() {
+            self.decode_phase(
+                phase,
+                match phase.cmp(&single) {
+                    Ordering::Less => Then::Split,
+                    Ordering::Equal => Then::KeepBest,
+                    Ordering::Greater => Then::Continue,
+                },
+            );
+        }
     }
 
     fn rank(&self, frame: usize, ranking: &mut Vec<(u16, u16)>) {
@@ -235,17 +364,20 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
 
     fn contradictions(&mut self, frame: usize, codeword: &[u64]) -> usize {
         let (isa, length) = (self.isa, self.length());
-        let costs = &self.tree.costs(frame)[..length.div_ceil(I::WIDTH)];
+        let (costs, order) = self.wide.costs(frame);
         isa.enable(
             #[inline(always)]
             || {
                 let mut count = isa.splat(0);
-                for (costs, word) in costs.chunks(64 / I::WIDTH).zip(codeword) {
+                for (order, word) in
+                    order[..length.div_ceil(I::WIDTH)].chunks(64 / I::WIDTH).zip(codeword)
+                {
                     let word = word.reverse_bits();
-                    for (part, [zero, one]) in costs.iter().enumerate() {
+                    for (part, &place) in order.iter().enumerate() {
+                        let [zero, one] = costs[usize::from(place)];
                         let is_one: <I::Vector as SimdBase<I::Simd>>::Mask =
                             SimdMask::from_bitmask(isa.simd(), word >> (part * I::WIDTH));
-                        count += is_one.select(*one, *zero).min(1);
+                        count += is_one.select(one, zero).min(1);
                     }
                 }
                 count.as_slice().iter().map(|&part| usize::from(part)).sum()
@@ -256,31 +388,23 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     #[cfg(feature = "sim")]
     fn phase_values(&mut self, frames: usize, visit: &mut dyn FnMut(usize, &[i32])) {
         let mut values = vec![0; frames];
-        self.isa.enable(
-            #[inline(always)]
-            || {
-                self.start(Batch { frames, list: 1, stride: 1 }, 0);
-                for phase in 0..self.length() {
-                    let is_last = phase + 1 == self.length();
-                    self.tree.evaluate();
-                    for (vector, values) in values.chunks_mut(I::WIDTH).enumerate() {
-                        let [zero, one] =
-                            self.penalties(vector, is_last && self.tree.is_one_step_short());
-                        for (value, (&zero, &one)) in
-                            values.iter_mut().zip(zero.as_slice().iter().zip(one.as_slice()))
-                        {
-                            *value = i32::from(one) - i32::from(zero);
-                        }
-                        self.heads[vector].bit = self.isa.splat(0);
-                    }
-                    visit(phase, &values);
-                    self.commit(phase, !is_last && !self.tree.is_one_step_short());
-                }
-            },
-        )
+        self.schedule.phases.iter_mut().for_each(|phase| phase.rule = Rule::Frozen);
+        self.start(Batch { frames, list: 1, stride: 1 });
+        for phase in 0..self.length() {
+            // The pruner is told both penalties, and the frozen bit's penalty says which is which.
+            self.decode_phase(phase, Then::Continue);
+            for (lane, value) in values.iter_mut().enumerate() {
+                let [least, most] = self.pruner.entered(lane).map(i32::from);
+                *value = least + most - 2 * i32::from(self.penalty(lane));
+            }
+            visit(phase, &values);
+        }
     }
 
     fn memory_bytes(&self) -> usize {
-        self.schedule.memory_bytes() + self.tree.memory_bytes() + self.record.memory_bytes()
+        self.schedule.memory_bytes()
+            + self.wide.memory_bytes()
+            + size_of_val(&*self.paths)
+            + self.record.memory_bytes()
     }
 }

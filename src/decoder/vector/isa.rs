@@ -9,6 +9,8 @@ pub(super) trait Isa: Copy + Send + 'static {
     type Vector: SimdInt<Self::Simd, Element = u16>;
 
     const WIDTH: usize = Self::Vector::LEN;
+    /// How many layers are narrow, which is also the depth of the first wide one.
+    const NARROW: usize = Self::WIDTH.ilog2() as usize;
     /// `unzip` and `zip` treat each run of this many lanes as a vector of its own.
     const COLUMN: usize = Self::WIDTH;
 
@@ -24,6 +26,12 @@ pub(super) trait Isa: Copy + Send + 'static {
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         self.simd().vectorize(work)
+    }
+
+    /// The same, as a call that stays out of the caller's loop.
+    #[inline(never)]
+    fn call<R>(self, work: impl FnOnce() -> R) -> R {
+        self.enable(work)
     }
 
     #[inline(always)]

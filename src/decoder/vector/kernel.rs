@@ -7,7 +7,8 @@
 //!
 //! A node counts *steps*, one for each input, and its two children move on every second step. It
 //! computes one cluster with an extra input for each pair of steps: minimising over the last input
-//! serves the even step, and fixing the first serves the odd one.
+//! serves the even step, and fixing the first serves the odd one. The inputs decided at those steps
+//! are called `first` and `second`, and the last input of the pair before is `before`.
 
 use fearless_simd::prelude::*;
 
@@ -20,17 +21,6 @@ pub(super) type Cluster<I> = [<I as Isa>::Vector; 8];
 
 /// The penalties of 0 and of 1 at some channel positions.
 pub(super) type Costs<I> = [<I as Isa>::Vector; 2];
-
-/// The decided inputs that a node still needs.
-#[derive(Clone, Copy)]
-pub(super) struct Known<V> {
-    /// The last input before this pair of steps.
-    pub before: V,
-    /// The input decided at the even step.
-    pub first: V,
-    /// `before ^ first`, because `before` may be overwritten while other paths need the sum.
-    pub sum: V,
-}
 
 pub(super) trait Kernel: Send + 'static {
     /// The stored cluster, with its extra input.
@@ -55,16 +45,16 @@ pub(super) trait Kernel: Send + 'static {
         out: &mut [I::Vector],
     );
 
-    /// The cluster that a leaf hands up at `step`.
-    fn leaf<I: Isa>(
-        isa: I,
-        step: usize,
-        costs: [Costs<I>; 4],
-        known: &Known<I::Vector>,
-    ) -> Cluster<I>;
+    /// The cluster that a leaf hands up at `step`, given its costs in bit-reversed order and its
+    /// inputs `[before, first]`.
+    fn leaf<I: Isa>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2]) -> Cluster<I>;
 
-    /// The inputs of the two children that follow from the input `second`, decided at an odd step.
-    fn child_inputs<I: Isa>(known: &Known<I::Vector>, second: I::Vector) -> [I::Vector; 2];
+    /// The next input of each child, once a pair is complete.
+    fn child_inputs<I: Isa>(
+        before: I::Vector,
+        first: I::Vector,
+        second: I::Vector,
+    ) -> [I::Vector; 2];
 }
 
 /// The cluster of `entries` entries that a stored one gives at an even or an odd step.
@@ -74,13 +64,13 @@ pub(super) fn hand_up<I: Isa>(
     entries: usize,
     odd_step: bool,
     stored: &[I::Vector],
-    known: &Known<I::Vector>,
+    first: I::Vector,
 ) -> Cluster<I> {
     let mut cluster = [isa.splat(NEVER); 8];
     for x in 0..entries {
         cluster[x] = match odd_step {
             false => stored[2 * x].min(stored[2 * x + 1]),
-            true => isa.pick(known.first, [stored[x], stored[entries + x]]),
+            true => isa.pick(first, [stored[x], stored[entries + x]]),
         };
     }
     cluster
@@ -151,38 +141,61 @@ impl Kernel for Convolutional {
     }
 
     #[inline(always)]
-    fn leaf<I: Isa>(
-        isa: I,
-        step: usize,
-        mut costs: [Costs<I>; 4],
-        known: &Known<I::Vector>,
-    ) -> Cluster<I> {
+    fn leaf<I: Isa>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2]) -> Cluster<I> {
+        let (mut costs, [before, first]) = ([costs[0], costs[2], costs[1], costs[3]], known);
         // Inputs 0 and 1 reach the first two positions only, where they swap the costs.
         match step {
-            2 => costs[0] = flip(isa, known.before, costs[0]),
+            2 => costs[0] = flip(isa, before, costs[0]),
             3 => {
                 [costs[0], costs[1]] =
-                    [flip(isa, known.sum, costs[0]), flip(isa, known.first, costs[1])]
+                    [flip(isa, before ^ first, costs[0]), flip(isa, first, costs[1])]
             }
             _ => {}
         }
-        let mut cluster = [isa.splat(NEVER); 8];
-        for u in 0..16 >> step.saturating_sub(1) {
+        let word = |u: usize| {
             let [u0, u1, u2, u3] = [u >> 3, u >> 2 & 1, u >> 1 & 1, u & 1];
-            let front = costs[0][u0 ^ u1 ^ u3].saturating_add(costs[1][u1 ^ u2 ^ u3]);
-            let back = costs[2][u2 ^ u3].saturating_add(costs[3][u3]);
-            let x = u << step >> 2;
-            cluster[x] = cluster[x].min(front.saturating_add(back));
+            [[u0 ^ u1 ^ u3, u3], [u1 ^ u2 ^ u3, u2 ^ u3]]
+        };
+        let mut cluster = [isa.splat(NEVER); 8];
+        // The penalties of the outer and of the inner two positions, by their bits.
+        let mut sums = [[[isa.splat(0); 2]; 2]; 2];
+        for a in 0..2 {
+            for b in 0..2 {
+                sums[0][a][b] = costs[0][a].saturating_add(costs[3][b]);
+                sums[1][a][b] = costs[1][a].saturating_add(costs[2][b]);
+            }
         }
-        if step == 0 {
-            cluster.copy_within(..4, 4);
+        let [outer, inner] = sums;
+        macro_rules! penalty {
+            ($u:expr) => {{
+                let [[a, b], [c, d]] = word($u);
+                outer[a][b].saturating_add(inner[c][d])
+            }};
+        }
+        for x in 0..8 {
+            cluster[x] = match step {
+                0 => {
+                    let [[a, _], [c, _]] = word(x % 4 * 4);
+                    outer[a][0]
+                        .min(outer[a ^ 1][1])
+                        .saturating_add(inner[c][0].min(inner[c ^ 1][1]))
+                }
+                1 => penalty!(2 * x).min(penalty!(2 * x + 1)),
+                2 => penalty!(x),
+                _ if x % 2 == 0 => penalty!(x / 2),
+                _ => isa.splat(NEVER),
+            };
         }
         cluster
     }
 
     #[inline(always)]
-    fn child_inputs<I: Isa>(known: &Known<I::Vector>, second: I::Vector) -> [I::Vector; 2] {
-        [known.sum ^ second, known.first ^ second]
+    fn child_inputs<I: Isa>(
+        before: I::Vector,
+        first: I::Vector,
+        second: I::Vector,
+    ) -> [I::Vector; 2] {
+        [before ^ first ^ second, first ^ second]
     }
 }
 
@@ -224,22 +237,21 @@ impl Kernel for Arikan {
     }
 
     #[inline(always)]
-    fn leaf<I: Isa>(
-        isa: I,
-        step: usize,
-        costs: [Costs<I>; 4],
-        known: &Known<I::Vector>,
-    ) -> Cluster<I> {
+    fn leaf<I: Isa>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2]) -> Cluster<I> {
         let mut children = [[isa.splat(NEVER); 8]; 2];
         children[0][..2].copy_from_slice(&costs[0]);
         children[1][..2].copy_from_slice(&costs[1]);
         let mut stored = Self::stored(isa.splat(NEVER));
-        Self::combine(isa, 0, &children, known.before, &mut stored);
-        hand_up(isa, 2, step == 1, &stored, known)
+        Self::combine(isa, 0, &children, known[0], &mut stored);
+        hand_up(isa, 2, step == 1, &stored, known[1])
     }
 
     #[inline(always)]
-    fn child_inputs<I: Isa>(known: &Known<I::Vector>, second: I::Vector) -> [I::Vector; 2] {
-        [known.first ^ second, second]
+    fn child_inputs<I: Isa>(
+        _before: I::Vector,
+        first: I::Vector,
+        second: I::Vector,
+    ) -> [I::Vector; 2] {
+        [first ^ second, second]
     }
 }

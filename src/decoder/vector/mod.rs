@@ -1,13 +1,19 @@
 //! The vector decoder: min-sum list decoding in 16-bit lanes, bit-identical on every instruction set.
+//!
+//! The layer `depth` below the top of the transform has `2^depth` nodes a path. A *wide* layer fills
+//! whole vectors with the nodes of one path, so a clone just borrows its parent's storage. The few
+//! *narrow* layers above put several paths in a vector, down to one lane a path at the top, and a
+//! clone copies their lanes. Nothing is permuted, so the cost is linear in the list size.
 
 mod engine;
 mod isa;
 mod kernel;
+mod narrow;
 mod prune;
 mod quantise;
 mod record;
 mod schedule;
-mod tree;
+mod wide;
 
 use fearless_simd::Level;
 
@@ -70,6 +76,11 @@ impl Batch {
     fn lanes_used(self, live: usize) -> usize {
         (self.frames - 1) * self.stride + live
     }
+
+    /// Where the wide layers keep a path. The live paths always have the first slots.
+    fn slot(self, frame: usize, path: usize) -> usize {
+        path * self.frames + frame
+    }
 }
 
 /// What an engine must hold for all the list sizes that it will run.
@@ -78,8 +89,7 @@ struct Capacity {
     frames: usize,
     /// Whole vectors of lanes.
     lanes: usize,
-    /// The lanes up to the last that can hold a path.
-    live_lanes: usize,
+    paths: usize,
 }
 
 impl Capacity {
@@ -88,7 +98,7 @@ impl Capacity {
         batches.fold(Self::default(), |most, batch| Self {
             frames: most.frames.max(batch.frames),
             lanes: most.lanes.max(batch.frames * batch.stride),
-            live_lanes: most.live_lanes.max(batch.lanes_used(batch.list)),
+            paths: most.paths.max(batch.frames * batch.list),
         })
     }
 }

@@ -73,6 +73,13 @@ impl<I: Isa> Pruner<I> {
         self.keys[vector] = [!kept.min(WORST) | dead, rival.min(WORST) | dead];
     }
 
+    /// The kept and the rival penalty of a lane, before any contest.
+    #[cfg(feature = "sim")]
+    pub fn entered(&self, lane: usize) -> [u16; 2] {
+        let keys = &self.keys[lane / I::WIDTH];
+        [!keys[KEPT][lane % I::WIDTH], keys[RIVAL][lane % I::WIDTH]]
+    }
+
     #[inline(always)]
     pub fn contest(&mut self, frame: usize, live: usize) -> Contest<'_, I> {
         let Batch { stride, list, .. } = self.batch;

@@ -47,7 +47,7 @@ fn mean_cost(length: usize) -> i32 {
     (65536 / length as i32).clamp(20, 256)
 }
 
-/// Writes the costs of a frame of `length` values. `invert` negates them first.
+/// Writes the costs of a frame of `length` values. Vector `v` goes to `costs[order[v]]`.
 #[inline(always)]
 pub(super) fn quantise<I: Isa>(
     isa: I,
@@ -55,6 +55,7 @@ pub(super) fn quantise<I: Isa>(
     length: usize,
     invert: bool,
     costs: &mut [Costs<I>],
+    order: &[u16],
 ) -> Levels {
     let simd = isa.simd();
     let (limit, survey) = survey_without_impulses(simd, soft);
@@ -65,8 +66,8 @@ pub(super) fn quantise<I: Isa>(
     let flip = if invert { u16::MAX } else { 0 };
 
     let (mut informative, mut seen) = (isa.splat(0), [isa.splat(0); 2]);
-    for (block, costs) in
-        soft.as_chunks::<BLOCK>().0.iter().zip(costs.chunks_exact_mut(BLOCK / I::WIDTH))
+    for (block, order) in
+        soft.as_chunks::<BLOCK>().0.iter().zip(order.chunks_exact(BLOCK / I::WIDTH))
     {
         let bits = [load_bits(simd, &block[..16]), load_bits(simd, &block[16..])];
         let mut levels = bits;
@@ -86,7 +87,8 @@ pub(super) fn quantise<I: Isa>(
         let levels = levels[0].saturating_narrow(levels[1]).cast_unsigned();
         let signs: i16x32<_> = bits[0].saturating_narrow(bits[1]) >> 15;
         let negative = signs.cast_unsigned() ^ flip;
-        for (part, costs) in costs.iter_mut().enumerate() {
+        for (part, &place) in order.iter().enumerate() {
+            let costs = &mut costs[usize::from(place)];
             let level =
                 I::Vector::from_slice(simd, &levels.as_slice()[part * I::WIDTH..][..I::WIDTH]);
             let negative =
@@ -97,7 +99,7 @@ pub(super) fn quantise<I: Isa>(
         }
     }
     for position in length..BLOCK {
-        costs[position / I::WIDTH][1][position % I::WIDTH] = NEVER;
+        costs[usize::from(order[position / I::WIDTH])][1][position % I::WIDTH] = NEVER;
     }
     Levels {
         scale,
