@@ -1,14 +1,16 @@
 //! The list decoder behind every interface.
 
 mod options;
+mod shortcut;
 mod soft;
 pub(crate) mod vector;
 
 use std::fmt;
 
 pub use self::options::{Candidate, DecoderOptions, MAX_LIST_SIZE, Polarity, Report, Verdict};
+use self::shortcut::Shortcut;
 pub use self::soft::Soft;
-use self::vector::{Ending, Engine, InstructionSet, Levels};
+use self::vector::{Engine, InstructionSet, Levels};
 use crate::code::bits::{self, Layout};
 use crate::code::{Code, Input};
 use crate::error::{Error, Result, check_memory, try_vec, try_with_capacity};
@@ -24,6 +26,8 @@ pub struct Decoder {
     instruction_set: InstructionSet,
     /// The list sizes that a frame goes through until its CRC passes.
     stages: Vec<Stage>,
+    /// Without a CRC the best path stays best after the last frozen input, and goes on alone.
+    single: Option<usize>,
     levels: Vec<Levels>,
     ranking: Vec<(u16, u16)>,
     floats: Vec<f32>,
@@ -34,6 +38,8 @@ pub struct Decoder {
 struct Stage {
     list: usize,
     batch_frames: usize,
+    /// A stage with a shortcut is followed by the same list size without one.
+    shortcut: Option<Shortcut>,
     /// Frames of the current call, by number.
     waiting: Vec<usize>,
 }
@@ -59,22 +65,34 @@ impl Decoder {
 
     fn with_cap(code: &Code, options: DecoderOptions, cap: InstructionSet) -> Result<Self> {
         check_options(code, options)?;
-        let lists = list_sizes(options.list_size, code.crc_bits() > 0 && !options.fixed_list);
+        let widens = code.crc_bits() > 0 && !options.fixed_list;
+        let lists = list_sizes(options.list_size, widens);
         let (engine, instruction_set) = vector::engine(code, &lists, cap)?;
         let most_frames = engine.batch_frames(lists[0]);
-        let stage = |list| {
-            Ok(Stage {
-                list,
-                batch_frames: engine.batch_frames(list),
-                waiting: try_with_capacity(2 * most_frames)?,
-            })
-        };
+        let length = code.length();
+        let is_free = |&index: &usize| matches!(code.input(index), Input::Payload | Input::Crc);
+        let tail = length - (0..length).rev().take_while(is_free).count();
+        let mut stages = Vec::new();
+        for list in lists {
+            let shortcuts =
+                (list > 1 && !widens).then(|| Some(Shortcut::new(length, tail))).into_iter();
+            for shortcut in shortcuts.chain([None]) {
+                let waiting = try_with_capacity(2 * most_frames)?;
+                stages.push(Stage {
+                    list,
+                    batch_frames: engine.batch_frames(list),
+                    shortcut,
+                    waiting,
+                });
+            }
+        }
         let words = bits::words_for(code.length());
         Ok(Self {
             code: code.clone(),
             options,
             instruction_set,
-            stages: lists.into_iter().map(stage).collect::<Result<_>>()?,
+            stages,
+            single: (code.crc_bits() == 0).then_some(tail),
             engine,
             levels: try_vec(Levels::default(), most_frames)?,
             ranking: try_with_capacity(options.list_size)?,
@@ -149,11 +167,12 @@ impl Decoder {
             reports.map(|reports| move |frame: usize, report| reports[frame] = convert(report));
         let mut call =
             Call { soft, layout, payload, report: store.as_mut().map(|store| store as _) };
-        for frame in 0..frames {
-            self.stages[0].waiting.push(frame);
-            self.run_full_batches(0, &mut call);
+        let batch_frames = self.stages[0].batch_frames;
+        for start in (0..frames).step_by(batch_frames) {
+            self.stages[0].waiting.extend(start..frames.min(start + batch_frames));
+            self.run_batch(0, &mut call);
         }
-        for stage in 0..self.stages.len() {
+        for stage in 1..self.stages.len() {
             if !self.stages[stage].waiting.is_empty() {
                 self.run_batch(stage, &mut call);
             }
@@ -181,7 +200,7 @@ impl Decoder {
             }
         }
         self.load(0, soft);
-        self.engine.decode(1, list, Ending::WholeList);
+        self.engine.decode(1, list, None);
         self.engine.rank(0, &mut self.ranking);
         for (rank, payload) in
             payloads.chunks_exact_mut(payload_bits).enumerate().take(self.ranking.len())
@@ -201,40 +220,65 @@ impl Decoder {
             self.engine.load(place, floats, self.options.polarity == Polarity::Inverted);
     }
 
-    fn run_full_batches<T: Soft>(&mut self, stage: usize, call: &mut Call<T>) {
-        while self.stages.get(stage).is_some_and(|stage| stage.waiting.len() >= stage.batch_frames)
-        {
-            self.run_batch(stage, call);
+    /// Runs every full batch from `first` on, later stages first so that no queue overflows.
+    fn run_full_batches<T: Soft>(&mut self, first: usize, call: &mut Call<T>) {
+        for stage in (first..self.stages.len()).rev() {
+            while self.stages[stage].waiting.len() >= self.stages[stage].batch_frames {
+                self.run_batch(stage, call);
+            }
         }
     }
 
-    /// Decodes one batch of a stage's frames. Those that fail wait for the next stage.
+    /// Decodes one batch of a stage's frames. Those that are not done wait for a later stage.
     fn run_batch<T: Soft>(&mut self, stage: usize, call: &mut Call<T>) {
-        let Stage { list, batch_frames, ref waiting } = self.stages[stage];
+        let Stage { list, batch_frames, ref shortcut, ref waiting } = self.stages[stage];
         let (length, count) = (self.code.length(), waiting.len().min(batch_frames));
+        let bet = shortcut
+            .as_ref()
+            .and_then(Shortcut::phase)
+            .filter(|&phase| phase < self.single.unwrap_or(length));
+        let wider = stage + 1 + usize::from(shortcut.is_some());
         for place in 0..count {
             self.load(place, &call.soft[self.stages[stage].waiting[place] * length..][..length]);
         }
-        let ending = if self.code.crc_bits() == 0 { Ending::BestPath } else { Ending::WholeList };
-        self.engine.decode(count, list, ending);
+        self.engine.decode(count, list, bet.or(self.single));
 
         for place in 0..count {
             let frame = self.stages[stage].waiting[place];
             let (verdict, inverted) = self.read_best_path(place);
-            if verdict == Verdict::Failed && self.can_pass(place) && stage + 1 < self.stages.len() {
-                self.stages[stage + 1].waiting.push(frame);
-                continue;
+            let won =
+                verdict != Verdict::Failed && (bet.is_none() || self.engine.is_unbeatable(place));
+            if let Some(shortcut) = &mut self.stages[stage].shortcut {
+                shortcut.learn(won);
             }
-            let bytes = call.layout.bytes_for(self.code.payload_bits());
-            call.layout.write(&self.payload, &mut call.payload[frame * bytes..][..bytes]);
-            if let Some(report) = &mut call.report {
-                self.code.family().transform_words(&mut self.inputs);
-                let corrected = self.engine.contradictions(place, &self.inputs);
-                report(frame, Report { verdict, inverted, list_size: list, corrected });
+            if !won && bet.is_some() {
+                self.stages[stage + 1].waiting.push(frame);
+            } else if !won && self.can_pass(place) && wider < self.stages.len() {
+                self.stages[wider].waiting.push(frame);
+            } else {
+                self.deliver(
+                    place,
+                    frame,
+                    Report { verdict, inverted, list_size: list, corrected: 0 },
+                    call,
+                );
             }
         }
         self.stages[stage].waiting.drain(..count);
         self.run_full_batches(stage + 1, call);
+    }
+
+    /// Writes the path that was read last as the result of `frame`.
+    fn deliver<T>(&mut self, place: usize, frame: usize, report: Report, call: &mut Call<T>) {
+        let bytes = call.layout.bytes_for(self.code.payload_bits());
+        call.layout.write(&self.payload, &mut call.payload[frame * bytes..][..bytes]);
+        if let Some(store) = &mut call.report {
+            self.code.family().transform_words(&mut self.inputs);
+            store(
+                frame,
+                Report { corrected: self.engine.contradictions(place, &self.inputs), ..report },
+            );
+        }
     }
 
     /// Reads the best path that passes the CRC, or else the best.

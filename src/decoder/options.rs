@@ -33,7 +33,7 @@ impl DecoderOptions {
         Self { list_size, fixed_list: false, polarity: Polarity::Normal }
     }
 
-    /// Uses the whole list on every frame, which is slower on average but steadier.
+    /// Gives every frame the result of the whole list, instead of the first that passes the CRC.
     #[must_use]
     pub fn fixed_list(self, fixed_list: bool) -> Self {
         Self { fixed_list, ..self }

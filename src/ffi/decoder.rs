@@ -36,7 +36,7 @@ pub struct cvpc_decoder_options {
     pub size: u32,
     /// As for cvpc_decoder_new.
     pub list_size: u32,
-    /// Not 0: use the whole list on every frame, which is slower on average but steadier.
+    /// Not 0: give every frame the result of the whole list, not the first that passes the CRC.
     pub fixed_list: u32,
     /// One of CVPC_POLARITY_*.
     pub polarity: u32,

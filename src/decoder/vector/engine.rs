@@ -8,12 +8,12 @@ use fearless_simd::prelude::*;
 use super::isa::Isa;
 use super::kernel::Kernel;
 use super::narrow::NarrowLayers;
-use super::prune::{Pruner, Split};
+use super::prune::{Pruner, Split, WORST};
 use super::quantise::{Levels, quantise};
 use super::record::Record;
 use super::schedule::{Rule, Schedule};
 use super::wide::WideLayers;
-use super::{Batch, Capacity, Ending, Engine};
+use super::{Batch, Capacity, Engine};
 use crate::code::Code;
 use crate::error::{Result, try_with_capacity};
 
@@ -23,6 +23,8 @@ struct Paths<I: Isa, K: Kernel> {
     bit: I::Vector,
     /// Valid after a phase that was evaluated.
     penalty: I::Vector,
+    /// The least penalty of anything dropped since the path went on alone.
+    threat: I::Vector,
     layers: NarrowLayers<I, K>,
 }
 
@@ -53,13 +55,14 @@ pub(super) struct ListEngine<I: Isa, K: Kernel> {
 impl<I: Isa, K: Kernel> ListEngine<I, K> {
     pub fn new(isa: I, code: &Code, lists: &[usize]) -> Result<Self> {
         let length = code.length();
-        let capacity = Capacity::new(I::WIDTH, length, lists);
+        let capacity = Capacity::new(I::WIDTH, lists);
         let vectors = capacity.lanes / I::WIDTH;
         let schedule = Schedule::new(code)?;
         let mut paths = try_with_capacity(vectors)?;
         paths.resize_with(vectors, || Paths {
             bit: isa.splat(0),
             penalty: isa.splat(0),
+            threat: isa.splat(0),
             layers: NarrowLayers::new(isa),
         });
         Ok(Self {
@@ -67,7 +70,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             wide: WideLayers::new(isa, length, capacity)?,
             paths,
             record: Record::new(isa, length, vectors, schedule.parity_words)?,
-            pruner: Pruner::new(isa, vectors)?,
+            pruner: Pruner::new(isa, vectors, capacity.frames)?,
             schedule,
             batch: Batch::default(),
             live: 0,
@@ -121,7 +124,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             let step = phase + K::FIRST_STEP;
             let rule = self.schedule.phases[phase].rule;
             if rule == Rule::Free {
-                self.choose::<SPLITS>(rule, step, false);
+                self.choose(rule, step, SPLITS, false);
                 if SPLITS {
                     self.split(step, false);
                 }
@@ -142,7 +145,10 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             || {
                 let (step, rule) = (phase + K::FIRST_STEP, self.schedule.phases[phase].rule);
                 let size = self.wide.size();
-                self.choose::<true>(rule, step, step == size);
+                if then == Then::KeepBest {
+                    self.paths.iter_mut().for_each(|paths| paths.threat = self.isa.splat(WORST));
+                }
+                self.choose(rule, step, then == Then::Split, step == size);
                 match then {
                     Then::Split if rule == Rule::Free => self.split(step, step + 2 >= size),
                     Then::KeepBest => self.keep_best(step, step + 2 >= size),
@@ -156,9 +162,9 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
         )
     }
 
-    /// Gives each path its forced or its better bit. With `RIVALS`, the other enters the contest.
+    /// Gives each path its forced or its better bit. The other enters the contest or is dropped.
     #[inline(always)]
-    fn choose<const RIVALS: bool>(&mut self, rule: Rule, step: usize, is_past_last_step: bool) {
+    fn choose(&mut self, rule: Rule, step: usize, splits: bool, is_past_last_step: bool) {
         let (isa, stale) = (self.isa, std::mem::take(&mut self.stale));
         if stale > 2 {
             self.evaluate_lower(step, stale);
@@ -168,14 +174,18 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
                 false => paths.layers.evaluate_top(&self.wide, step, stale),
                 true => paths.layers.last_penalties(&self.wide, paths.bit),
             };
-            if rule == Rule::Free {
+            let rival = if rule == Rule::Free {
                 (paths.bit, paths.penalty) = (isa.less(one, zero), zero.min(one));
+                zero.max(one)
             } else {
                 paths.bit = forced_bit(isa, &self.record, rule, vector);
                 paths.penalty = isa.pick(paths.bit, [zero, one]);
-            }
-            if RIVALS {
-                self.pruner.enter(vector, zero.min(one), zero.max(one));
+                isa.pick(paths.bit, [one, zero])
+            };
+            if splits {
+                self.pruner.enter(vector, paths.penalty, rival);
+            } else if rule == Rule::Free {
+                paths.threat = paths.threat.min(rival);
             }
         }
     }
@@ -196,7 +206,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     #[inline(always)]
     fn split(&mut self, step: usize, is_ending: bool) {
         for frame in 0..self.batch.frames {
-            let mut contest = self.pruner.contest(frame, self.live);
+            let mut contest = self.pruner.contest(frame);
             while let Some(Split { from, to, penalty }) = contest.next_split() {
                 let paths = &mut self.paths[..];
                 clone_path(paths, &mut self.wide, &mut self.record, [from, to], step, is_ending);
@@ -217,6 +227,9 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             let from = (to..to + self.live).min_by_key(|&lane| self.penalty(lane)).unwrap_or(to);
             let (bit, penalty) =
                 (self.paths[from / I::WIDTH].bit[from % I::WIDTH], self.penalty(from));
+            let others =
+                (to..to + self.live).filter(|&lane| lane != from).map(|lane| self.penalty(lane));
+            let threat = others.fold(self.paths[from / I::WIDTH].threat[from % I::WIDTH], u16::min);
             clone_path(
                 &mut self.paths,
                 &mut self.wide,
@@ -227,7 +240,9 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             );
             let paths = &mut self.paths[to / I::WIDTH];
             (paths.bit[to % I::WIDTH], paths.penalty[to % I::WIDTH]) = (bit, penalty);
+            paths.threat[to % I::WIDTH] = threat;
         }
+        self.wide.holds_base = true;
         self.set_live(1);
     }
 
@@ -239,9 +254,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     fn remember(&mut self, phase: usize) {
         let flips = &self.schedule.phases[phase].flips;
         let flips = &self.schedule.flips[flips.start as usize..flips.end as usize];
-        for (vector, paths) in self.paths[..self.vectors].iter().enumerate() {
-            self.record.push(vector, paths.bit, flips);
-        }
+        self.record.push(self.paths[..self.vectors].iter().map(|paths| paths.bit), flips);
         if phase % 16 == 15 || phase + 1 == self.length() {
             self.record.close_stretch(phase);
         }
@@ -269,7 +282,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
 }
 
 /// What happens to the list once each path has its better bit.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Then {
     Continue,
     Split,
@@ -301,7 +314,7 @@ fn clone_path<I: Isa, K: Kernel>(
 
 impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     fn batch_frames(&self, list: usize) -> usize {
-        Batch::largest(I::WIDTH, self.length(), list).frames
+        Batch::largest(I::WIDTH, list).frames
     }
 
     fn load(&mut self, frame: usize, soft: &[f32], invert: bool) -> Levels {
@@ -313,15 +326,11 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
         )
     }
 
-    fn decode(&mut self, frames: usize, list: usize, ending: Ending) {
-        let batch = Batch { frames, ..Batch::largest(I::WIDTH, self.length(), list) };
+    fn decode(&mut self, frames: usize, list: usize, single: Option<usize>) {
+        let batch = Batch { frames, ..Batch::largest(I::WIDTH, list) };
         let (first, last_two) = (self.first_phase(), self.length() - 2);
-        // From this phase on, one path a frame is enough.
-        let single = match ending {
-            _ if list == 1 => first,
-            Ending::BestPath => self.schedule.tail.max(first),
-            Ending::WholeList => self.length(),
-        };
+        let single =
+            if list == 1 { first } else { single.map_or(self.length(), |phase| phase.max(first)) };
         self.isa.call(
             #[inline(always)]
             || {
@@ -346,6 +355,11 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
                 },
             );
         }
+    }
+
+    fn is_unbeatable(&self, frame: usize) -> bool {
+        let lane = frame * self.batch.stride;
+        self.penalty(lane) < self.paths[lane / I::WIDTH].threat[lane % I::WIDTH]
     }
 
     fn rank(&self, frame: usize, ranking: &mut Vec<(u16, u16)>) {
@@ -391,11 +405,10 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
         self.schedule.phases.iter_mut().for_each(|phase| phase.rule = Rule::Frozen);
         self.start(Batch { frames, list: 1, stride: 1 });
         for phase in 0..self.length() {
-            // The pruner is told both penalties, and the frozen bit's penalty says which is which.
-            self.decode_phase(phase, Then::Continue);
+            self.decode_phase(phase, Then::Split);
             for (lane, value) in values.iter_mut().enumerate() {
-                let [least, most] = self.pruner.entered(lane).map(i32::from);
-                *value = least + most - 2 * i32::from(self.penalty(lane));
+                let [zero, one] = self.pruner.entered(lane).map(i32::from);
+                *value = one - zero;
             }
             visit(phase, &values);
         }

@@ -23,14 +23,6 @@ pub(crate) use self::quantise::{BLOCK, Levels};
 use crate::code::{Code, Family};
 use crate::error::{Error, Result};
 
-/// Which paths are wanted at the end of a frame.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Ending {
-    /// The best path stays best after the last frozen input, so the others are dropped there.
-    BestPath,
-    WholeList,
-}
-
 /// Decodes several frames side by side. Frames never affect each other.
 pub(crate) trait Engine: Send {
     /// How many frames `decode` takes at once with this list size.
@@ -39,7 +31,11 @@ pub(crate) trait Engine: Send {
     /// Quantises a frame, padded to at least [`BLOCK`] values, into the given place of the batch.
     fn load(&mut self, frame: usize, soft: &[f32], invert: bool) -> Levels;
 
-    fn decode(&mut self, frames: usize, list: usize, ending: Ending);
+    /// Decodes the loaded frames. From phase `single` on, only each frame's best path continues.
+    fn decode(&mut self, frames: usize, list: usize, single: Option<usize>);
+
+    /// Whether the path that continued alone ended strictly better than all that were dropped.
+    fn is_unbeatable(&self, frame: usize) -> bool;
 
     /// The penalty and the lane of a decoded frame's paths, best first.
     fn rank(&self, frame: usize, ranking: &mut Vec<(u16, u16)>);
@@ -65,12 +61,10 @@ struct Batch {
 }
 
 impl Batch {
-    fn largest(width: usize, length: usize, list: usize) -> Self {
+    fn largest(width: usize, list: usize) -> Self {
         let stride =
             if list < width { list.next_power_of_two() } else { list.next_multiple_of(width) };
-        // More lanes share the work of each phase, until their layers no longer fit in the cache.
-        let lanes = if length <= 2048 { 32 } else { width };
-        Self { frames: (lanes / stride).max(1), list, stride }
+        Self { frames: (width / stride).max(1), list, stride }
     }
 
     fn lanes_used(self, live: usize) -> usize {
@@ -93,8 +87,8 @@ struct Capacity {
 }
 
 impl Capacity {
-    fn new(width: usize, length: usize, lists: &[usize]) -> Self {
-        let batches = lists.iter().map(|&list| Batch::largest(width, length, list));
+    fn new(width: usize, lists: &[usize]) -> Self {
+        let batches = lists.iter().map(|&list| Batch::largest(width, list));
         batches.fold(Self::default(), |most, batch| Self {
             frames: most.frames.max(batch.frames),
             lanes: most.lanes.max(batch.frames * batch.stride),

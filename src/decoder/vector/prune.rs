@@ -12,7 +12,7 @@ use super::kernel::NEVER;
 use crate::error::{Result, try_vec};
 
 /// Penalties are capped here, which leaves `NEVER` to mark lanes that take no part.
-const WORST: u16 = NEVER - 1;
+pub(super) const WORST: u16 = NEVER - 1;
 
 /// The fields of `Pruner::keys`. Kept penalties are inverted, so the least key always wins.
 const KEPT: usize = 0;
@@ -24,6 +24,9 @@ pub(super) struct Pruner<I: Isa> {
     keys: Vec<[I::Vector; 2]>,
     /// Marks the lanes that hold no path.
     dead: Vec<I::Vector>,
+    /// For each frame, marks the lanes of other frames in its vector.
+    foreign: Vec<I::Vector>,
+    live: usize,
 }
 
 /// The state of pruning one frame at one phase.
@@ -44,19 +47,26 @@ pub(super) struct Split {
 }
 
 impl<I: Isa> Pruner<I> {
-    pub fn new(isa: I, vectors: usize) -> Result<Self> {
+    pub fn new(isa: I, vectors: usize, frames: usize) -> Result<Self> {
         let zero = isa.splat(0);
         Ok(Self {
             isa,
             batch: Batch::default(),
             keys: try_vec([zero; 2], vectors)?,
             dead: try_vec(zero, vectors)?,
+            foreign: try_vec(zero, frames)?,
+            live: 0,
         })
     }
 
     #[inline(always)]
     pub fn set_live(&mut self, batch: Batch, live: usize) {
-        self.batch = batch;
+        (self.batch, self.live) = (batch, live);
+        for (frame, foreign) in self.foreign[..batch.frames].iter_mut().enumerate() {
+            let start = frame * batch.stride;
+            let path = self.isa.lane_numbers(start / I::WIDTH) - start as u16;
+            *foreign = !self.isa.less(path, self.isa.splat(batch.stride as u16));
+        }
         for (vector, dead) in self.dead.iter_mut().enumerate() {
             let frame_start = vector * I::WIDTH / batch.stride * batch.stride;
             let path = match batch.stride <= I::WIDTH {
@@ -81,16 +91,15 @@ impl<I: Isa> Pruner<I> {
     }
 
     #[inline(always)]
-    pub fn contest(&mut self, frame: usize, live: usize) -> Contest<'_, I> {
+    pub fn contest(&mut self, frame: usize) -> Contest<'_, I> {
         let Batch { stride, list, .. } = self.batch;
-        let (isa, start) = (self.isa, frame * stride);
+        let (isa, live, start) = (self.isa, self.live, frame * stride);
         let first_vector = start / I::WIDTH;
         Contest {
             isa,
             keys: &mut self.keys[first_vector..][..live.div_ceil(I::WIDTH)],
             first_vector,
-            foreign: !isa
-                .less(isa.lane_numbers(first_vector) - start as u16, isa.splat(stride as u16)),
+            foreign: self.foreign[frame],
             free_lanes: start + live..start + list.min(2 * live),
         }
     }
@@ -115,28 +124,35 @@ impl<I: Isa> Contest<'_, I> {
 
     #[inline(always)]
     fn least(&self, field: usize) -> u16 {
-        let mut least = self.keys[0][field];
-        for keys in &self.keys[1..] {
-            least = least.min(keys[field]);
+        // Taking both ends first spares lists of one or two vectors a loop.
+        let mut least = self.keys[0][field].min(self.keys[self.keys.len() - 1][field]);
+        if let [_, middle @ .., _] = &self.keys[..] {
+            for keys in middle {
+                least = least.min(keys[field]);
+            }
         }
         (least | self.foreign).reduce_min()
+    }
+
+    #[inline(always)]
+    fn matches(&self, vector: usize, field: usize, key: u16) -> u64 {
+        (self.keys[vector][field] | self.foreign).simd_eq(key).to_bitmask()
     }
 
     /// Takes the lowest lane that has `key` out of the contest, and returns it.
     #[inline(always)]
     fn withdraw(&mut self, field: usize, key: u16) -> usize {
-        let (mut lane, mut found) = (0, 0);
-        // Searching 64 lanes at a time avoids a branch that cannot be predicted.
-        for keys in self.keys.chunks(64 / I::WIDTH) {
-            for (vector, keys) in keys.iter().enumerate() {
-                found |=
-                    (keys[field] | self.foreign).simd_eq(key).to_bitmask() << (vector * I::WIDTH);
-            }
-            lane += found.trailing_zeros() as usize;
+        // Two vectors at a time spare the same lists a branch that cannot be predicted.
+        let mut vector = 0;
+        let lane = loop {
+            let next = (vector + 1).min(self.keys.len() - 1);
+            let found =
+                self.matches(vector, field, key) | self.matches(next, field, key) << I::WIDTH;
             if found != 0 {
-                break;
+                break vector * I::WIDTH + found.trailing_zeros() as usize;
             }
-        }
+            vector += 2;
+        };
         let keys = &mut self.keys[lane / I::WIDTH][field];
         *keys = self
             .isa

@@ -38,8 +38,6 @@ struct Survey {
     sum: f64,
     count: f64,
     largest: i32,
-    /// Whether any magnitude, or a NaN, was past the limit.
-    excluded: bool,
 }
 
 /// The cost of a value of mean magnitude: as fine as keeps a good path's penalty within 16 bits.
@@ -76,7 +74,7 @@ pub(super) fn quantise<I: Isa>(
             let rounded: i32x16<_> = (magnitude.bitcast::<f32x16<_>>() * scale + 0.5).to_int();
             // A value that is not zero keeps its sign, so corrected bits are counted exactly.
             *level = rounded.max(magnitude.min(1));
-            if survey.excluded {
+            if let Some(limit) = limit {
                 *level = magnitude
                     .simd_gt(limit)
                     .select(i32x16::splat(simd, IMPULSE_WEIGHT * mean_cost), *level);
@@ -113,42 +111,45 @@ fn load_bits<S: Simd>(simd: S, values: &[f32]) -> i32x16<S> {
     f32x16::from_slice(simd, values).bitcast()
 }
 
-/// Returns the magnitude past which a value is an impulse, and the survey of the others.
+/// Returns the magnitude past which values were set aside, if any were, and the survey of the rest.
 #[inline(always)]
-fn survey_without_impulses<S: Simd>(simd: S, soft: &[f32]) -> (i32, Survey) {
-    let mut limit = INFINITY - 1;
-    let mut surveys = 0;
-    loop {
-        let found = survey(simd, soft, limit);
+fn survey_without_impulses<S: Simd>(simd: S, soft: &[f32]) -> (Option<i32>, Survey) {
+    let mut found = survey(simd, soft, None);
+    let mut limit = None;
+    for _ in 0..MAX_SURVEYS {
         let largest = f64::from(f32::from_bits(found.largest as u32));
-        surveys += 1;
-        let is_impulse = found.count > 1.0
-            && largest * (found.count - 1.0) > IMPULSE_RATIO * (found.sum - largest);
-        if !is_impulse || surveys == MAX_SURVEYS {
-            return (limit, found);
-        }
-        let kept = (KEPT_RATIO * found.sum / found.count) as f32;
-        limit = (kept.to_bits() as i32).min(found.largest - 1);
+        limit = if found.largest >= INFINITY {
+            Some(INFINITY - 1)
+        } else if found.count > 1.0
+            && largest * (found.count - 1.0) > IMPULSE_RATIO * (found.sum - largest)
+        {
+            let kept = (KEPT_RATIO * found.sum / found.count) as f32;
+            Some((kept.to_bits() as i32).min(found.largest - 1))
+        } else {
+            break;
+        };
+        found = survey(simd, soft, limit);
     }
+    (limit, found)
 }
 
 #[inline(always)]
-fn survey<S: Simd>(simd: S, soft: &[f32], limit: i32) -> Survey {
+fn survey<S: Simd>(simd: S, soft: &[f32], limit: Option<i32>) -> Survey {
     let zero = i32x16::splat(simd, 0);
-    let (mut sum, mut count, mut largest, mut overall) =
-        (f32x16::splat(simd, 0.0), zero, zero, zero);
+    let (mut sum, mut count, mut largest) = (f32x16::splat(simd, 0.0), zero, zero);
     for values in soft.as_chunks::<16>().0 {
         let magnitude = load_bits(simd, values) & i32::MAX;
-        let kept = magnitude.simd_gt(limit).select(zero, magnitude);
+        let kept = match limit {
+            Some(limit) => magnitude.simd_gt(limit).select(zero, magnitude),
+            None => magnitude,
+        };
         sum += kept.bitcast::<f32x16<S>>() * SHRINK;
         count += kept.min(1);
         largest = largest.max(kept);
-        overall = overall.max(magnitude);
     }
     Survey {
         sum: sum.as_slice().iter().map(|&part| f64::from(part)).sum::<f64>() / f64::from(SHRINK),
         count: count.reduce_sum().into(),
         largest: largest.reduce_max(),
-        excluded: overall.reduce_max() > limit,
     }
 }

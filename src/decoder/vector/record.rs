@@ -16,7 +16,7 @@ pub(super) struct Record<I: Isa> {
     open: Vec<Stretch<I::Vector>>,
     /// The finished stretches, `open.len()` vectors for each 16 phases.
     closed: Vec<Stretch<I::Vector>>,
-    parity_words: usize,
+    /// `open.len()` vectors for each word.
     parities: Vec<I::Vector>,
 }
 
@@ -27,7 +27,6 @@ impl<I: Isa> Record<I> {
             isa,
             open: try_vec(empty, vectors)?,
             closed: try_vec(empty, vectors * length.div_ceil(16))?,
-            parity_words,
             parities: try_vec(isa.splat(0), vectors * parity_words)?,
         })
     }
@@ -51,16 +50,20 @@ impl<I: Isa> Record<I> {
 
     #[inline(always)]
     pub fn parity(&self, vector: usize, number: u16) -> I::Vector {
-        let word = self.parities[vector * self.parity_words + usize::from(number / 16)];
+        let word = self.parities[usize::from(number / 16) * self.open.len() + vector];
         self.isa.less(self.isa.splat(0), word & (1 << (number % 16)))
     }
 
     #[inline(always)]
-    pub fn push(&mut self, vector: usize, bit: I::Vector, flips: &[Parities]) {
-        let bits = &mut self.open[vector].bits;
-        *bits = *bits + *bits - bit;
+    pub fn push(&mut self, bits: impl Iterator<Item = I::Vector> + Clone, flips: &[Parities]) {
+        for (stretch, bit) in self.open.iter_mut().zip(bits.clone()) {
+            stretch.bits = stretch.bits + stretch.bits - bit;
+        }
         for flip in flips {
-            self.parities[vector * self.parity_words + usize::from(flip.word)] ^= bit & flip.mask;
+            let words = &mut self.parities[usize::from(flip.word) * self.open.len()..];
+            for (word, bit) in words.iter_mut().zip(bits.clone()) {
+                *word ^= bit & flip.mask;
+            }
         }
     }
 
@@ -81,9 +84,10 @@ impl<I: Isa> Record<I> {
         let open = &mut self.open[..];
         open[target].bits[to] = open[source].bits[from];
         open[target].origin[to] = open[source].origin[from];
-        for word in 0..self.parity_words {
-            self.parities[target * self.parity_words + word][to] =
-                self.parities[source * self.parity_words + word][from];
+        let mut row = 0;
+        while row < self.parities.len() {
+            self.parities[row + target][to] = self.parities[row + source][from];
+            row += self.open.len();
         }
     }
 

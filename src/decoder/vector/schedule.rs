@@ -32,8 +32,6 @@ pub(super) struct Schedule {
     pub parity_words: usize,
     /// Every input before this phase is 0.
     pub first: usize,
-    /// Every input from this phase on is free.
-    pub tail: usize,
 }
 
 impl Schedule {
@@ -75,7 +73,6 @@ impl Schedule {
             flips,
             parity_words: parities.div_ceil(16),
             first: (0..length).take_while(|&index| !is_free(index)).count(),
-            tail: length - (0..length).rev().take_while(|&index| is_free(index)).count(),
         })
     }
 

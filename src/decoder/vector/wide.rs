@@ -41,6 +41,10 @@ pub(super) struct WideLayers<I: Isa, K: Kernel> {
     /// Where each vector of a frame lies among its costs: at the bit-reversed index.
     order: Vec<u16>,
     owners: Vec<Owners>,
+    /// What `rebase` takes off each node.
+    shared: Vec<I::Vector>,
+    /// Keeps `shared` as it is, so that penalties of different phases can be compared.
+    pub holds_base: bool,
     frames: usize,
     live_slots: usize,
 }
@@ -77,6 +81,8 @@ impl<I: Isa, K: Kernel> WideLayers<I, K> {
                 Owners { pair: [0; MAX_DEPTHS], first: [0; MAX_DEPTHS] },
                 capacity.paths + 1,
             )?,
+            shared: try_vec(zero, capacity.frames << (REBASE_DEPTH - I::NARROW))?,
+            holds_base: false,
             frames: 0,
             live_slots: 0,
         })
@@ -107,7 +113,7 @@ impl<I: Isa, K: Kernel> WideLayers<I, K> {
     /// Starts one path a frame, with every earlier input 0.
     #[inline(always)]
     pub fn start(&mut self, batch: Batch) {
-        self.frames = batch.frames;
+        (self.frames, self.holds_base) = (batch.frames, false);
         self.set_live(1);
         for (slot, owners) in self.owners[..batch.frames].iter_mut().enumerate() {
             *owners = Owners { pair: [slot as u16; MAX_DEPTHS], first: [slot as u16; MAX_DEPTHS] };
@@ -222,16 +228,19 @@ impl<I: Isa, K: Kernel> WideLayers<I, K> {
         let level = REBASE_DEPTH - I::NARROW;
         let stored = &mut self.layers[REBASE_DEPTH].stored[..self.live_slots << level];
         let period = self.frames << level;
-        for node in 0..period {
-            let mut shared = self.isa.splat(NEVER);
-            for cluster in stored[node..].iter().step_by(period) {
-                for &entry in cluster.as_ref() {
-                    shared = shared.min(entry);
+        for (node, shared) in self.shared[..period].iter_mut().enumerate() {
+            if !self.holds_base {
+                let mut least = self.isa.splat(NEVER);
+                for cluster in stored[node..].iter().step_by(period) {
+                    for &entry in cluster.as_ref() {
+                        least = least.min(entry);
+                    }
                 }
+                *shared = least;
             }
             for cluster in stored[node..].iter_mut().step_by(period) {
                 for entry in cluster.as_mut() {
-                    *entry -= shared;
+                    *entry -= *shared;
                 }
             }
         }
