@@ -1,6 +1,7 @@
 //! The list decoder behind every interface.
 
 mod options;
+pub mod paper;
 mod shortcut;
 mod soft;
 pub(crate) mod vector;
