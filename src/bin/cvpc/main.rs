@@ -1,6 +1,11 @@
 //! The `cvpc` command. Each subcommand is a module with its `Args` and its `run`.
 
+mod complexity;
 mod manual;
+mod merge;
+mod plot;
+mod results;
+mod simulate;
 
 use std::io;
 use std::process::ExitCode;
@@ -24,11 +29,19 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Simulate(simulate::Args),
+    Merge(merge::Args),
+    Plot(plot::Args),
+    Complexity(complexity::Args),
     Manual(manual::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Simulate(args) => simulate::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Complexity(args) => complexity::run(args),
         Command::Manual(args) => manual::run(args),
     };
     outcome.unwrap_or_else(|error| {

@@ -1,0 +1,13 @@
+use super::Folder;
+
+#[test]
+fn the_counts_are_printed_as_json_or_a_table() {
+    let folder = Folder::new();
+    let row = &folder.json("complexity --length 1024")[0];
+    let counts = ["straightforward", "efficient", "formula", "arikan"].map(|field| &row[field]);
+    assert_eq!(counts, [327_222, 126_680, 126_680, 10_240]);
+
+    let table = folder.run("complexity");
+    assert!(table.lines().last().unwrap().contains("3334360"), "{table}");
+    folder.assert_refused("complexity --length 16,100", "power of two");
+}
