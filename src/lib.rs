@@ -8,8 +8,8 @@ mod ffi;
 pub mod sim;
 
 pub use code::{Code, Encoder, Family, Input, MAX_LENGTH};
+pub use decoder::paper;
 pub use decoder::{
     Candidate, Decoder, DecoderOptions, MAX_LIST_SIZE, Polarity, Report, Soft, Verdict,
 };
-pub use decoder::paper;
 pub use error::{Error, Result};

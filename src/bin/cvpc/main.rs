@@ -1,11 +1,18 @@
 //! The `cvpc` command. Each subcommand is a module with its `Args` and its `run`.
 
 mod complexity;
+mod decode;
+mod encode;
+mod files;
+mod info;
 mod manual;
 mod merge;
+mod options;
 mod plot;
 mod results;
+mod samples;
 mod simulate;
+mod text;
 
 use std::io;
 use std::process::ExitCode;
@@ -29,6 +36,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Info(info::Args),
+    Encode(encode::Args),
+    Decode(decode::Args),
     Simulate(simulate::Args),
     Merge(merge::Args),
     Plot(plot::Args),
@@ -38,6 +48,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Info(args) => info::run(args),
+        Command::Encode(args) => encode::run(args),
+        Command::Decode(args) => decode::run(args),
         Command::Simulate(args) => simulate::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Plot(args) => plot::run(args),
@@ -51,6 +64,11 @@ fn main() -> ExitCode {
         }
         ExitCode::from(REFUSED)
     })
+}
+
+/// The exit status of a run that reached the end of its input.
+fn status(everything_arrived: bool) -> ExitCode {
+    if everything_arrived { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 fn is_broken_pipe(error: &anyhow::Error) -> bool {

@@ -1,0 +1,200 @@
+//! `cvpc decode`: soft values to bytes.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use cvpc::{Code, Decoder, DecoderOptions, Report, Verdict};
+use num_complex::Complex32;
+
+use crate::files;
+use crate::options::{CodeName, ListSize, Paths};
+use crate::samples::{Format, ReadOptions, Reader};
+
+/// The frames that are tried again in other ways when all have failed.
+const TRIAL_FRAMES: usize = 6;
+
+/// Decode soft values, positive for bit 1, into bytes
+///
+/// The first frame starts at the first value. Of complex samples the real part is used. A frame
+/// that fails its CRC is counted, and its best guess is written. Without a format or a known
+/// extension, the input is f32.
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    code: CodeName,
+    #[command(flatten)]
+    list: ListSize,
+    /// Use the whole list for every frame, instead of widening it while the CRC fails
+    #[arg(long)]
+    fixed_list: bool,
+    /// The sign of the soft values
+    #[arg(long, value_name = "P", default_value = "normal")]
+    polarity: Polarity,
+    #[command(flatten)]
+    reading: ReadOptions,
+    #[command(flatten)]
+    paths: Paths,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Polarity {
+    /// Positive for bit 1
+    Normal,
+    /// Positive for bit 0
+    Inverted,
+    /// Whichever passes the CRC, frame by frame
+    Auto,
+}
+
+impl Args {
+    fn decoder(&self, code: &Code, polarity: Polarity) -> cvpc::Result<Decoder> {
+        let options = DecoderOptions::new(self.list.size).fixed_list(self.fixed_list);
+        let polarity = match polarity {
+            Polarity::Normal => cvpc::Polarity::Normal,
+            Polarity::Inverted => cvpc::Polarity::Inverted,
+            Polarity::Auto => cvpc::Polarity::Auto,
+        };
+        Decoder::with_options(code, options.polarity(polarity))
+    }
+}
+
+#[derive(Default)]
+struct Tally {
+    frames: u64,
+    failed: u64,
+    first_failed: Option<u64>,
+    corrected: u64,
+    /// The samples of the first frames.
+    head: Vec<Complex32>,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let code = args.code.resolve()?;
+    let mut decoder = args.decoder(&code, args.polarity)?;
+    let mut reader = Reader::open(&args.paths.input, args.reading, Format::F32)?;
+    let inputs = [reader.paths(), &[args.code.path().into()]].concat();
+    let mut output = files::create(&args.paths.output, &inputs)?;
+    let mut write = |bits: &[u8]| {
+        let byte =
+            |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum();
+        let bytes: Vec<u8> = bits.chunks(8).map(byte).collect();
+        let written = output.write_all(&bytes).and_then(|()| output.flush());
+        written.with_context(|| files::cannot_write(&args.paths.output))
+    };
+
+    let (mut samples, mut bits, mut tally) = (Vec::new(), Vec::new(), Tally::default());
+    let outcome = loop {
+        // The frames before a fault in the input are still decoded.
+        let more = reader.read(&mut samples);
+        reader.print_warnings();
+        let reports = decode_frames(&code, &mut decoder, &samples, &mut bits)?;
+        tally.add(&reports);
+        let wanted = TRIAL_FRAMES * code.length() - tally.head.len();
+        tally.head.extend(samples.drain(..reports.len() * code.length()).take(wanted));
+        write(bits.drain(..bits.len() / 8 * 8).as_slice())?;
+        if !matches!(more, Ok(true)) {
+            break more;
+        }
+    };
+    write(&bits)?;
+    outcome?;
+
+    if !samples.is_empty() {
+        let (left, length) = (samples.len(), code.length());
+        eprintln!(
+            "cvpc: warning: the input is cut off: its last frame has {left} of {length} values"
+        );
+    }
+    tally.print(&code);
+    let all_failed = tally.failed == tally.frames && (tally.frames > 0 || !samples.is_empty());
+    if let Some(advice) = check_values(&tally.head, all_failed) {
+        eprintln!("cvpc: {advice}");
+    } else if all_failed {
+        eprintln!("cvpc: {}", find_cause(&args, &code, &reader, &tally.head)?);
+    }
+    Ok(crate::status(tally.failed == 0 && !all_failed))
+}
+
+/// Decodes the whole frames of `samples`, and appends their payload to `bits`.
+fn decode_frames(
+    code: &Code,
+    decoder: &mut Decoder,
+    samples: &[Complex32],
+    bits: &mut Vec<u8>,
+) -> Result<Vec<Report>> {
+    let (frames, start) = (samples.len() / code.length(), bits.len());
+    let soft: Vec<f32> = samples[..frames * code.length()].iter().map(|sample| sample.re).collect();
+    let mut reports = vec![Report::default(); frames];
+    bits.resize(start + frames * code.payload_bits(), 0);
+    decoder.decode(&soft, &mut bits[start..], Some(&mut reports))?;
+    Ok(reports)
+}
+
+impl Tally {
+    fn add(&mut self, reports: &[Report]) {
+        for report in reports {
+            self.frames += 1;
+            if report.verdict == Verdict::Failed {
+                self.failed += 1;
+                self.first_failed.get_or_insert(self.frames);
+            } else {
+                self.corrected += report.corrected as u64;
+            }
+        }
+    }
+
+    fn print(&self, code: &Code) {
+        let Self { frames, failed, corrected, .. } = self;
+        let verdict = match self.first_failed {
+            Some(first) => format!("{failed} failed (the first is frame {first})"),
+            None if code.crc_bits() == 0 => "no CRC to check them".into(),
+            None => "0 failed".into(),
+        };
+        eprintln!("cvpc: {frames} frames, {verdict}, {corrected} channel bits corrected");
+    }
+}
+
+/// Finds values that cannot be soft values. A code without a CRC would not notice.
+fn check_values(samples: &[Complex32], all_failed: bool) -> Option<&'static str> {
+    let all = |test: fn(f32) -> bool| !samples.is_empty() && samples.iter().all(|s| test(s.re));
+    if all(|value| value == 0.0 || value.is_nan()) {
+        Some("the input starts with silence: every value is 0 or NaN")
+    } else if all(|value| value == 0.0 || value == 1.0)
+        && (all_failed || !all(|value| value == 1.0))
+    {
+        Some("every value is 0 or 1, and 0 means unknown: write bit 0 as -1, or use --format bits")
+    } else {
+        None
+    }
+}
+
+/// Tries the likely mistakes on the first frames.
+fn find_cause(args: &Args, code: &Code, reader: &Reader, head: &[Complex32]) -> Result<String> {
+    let works = |polarity, samples: &[Complex32]| {
+        let samples = &samples[..samples.len().min(TRIAL_FRAMES * code.length())];
+        let mut decoder = args.decoder(code, polarity)?;
+        let reports = decode_frames(code, &mut decoder, samples, &mut Vec::new())?;
+        // With a short CRC, noise passes now and then.
+        let passed = reports.iter().filter(|report| report.verdict == Verdict::Passed).count();
+        anyhow::Ok(2 * passed > reports.len())
+    };
+    let (opposite, name) = match args.polarity {
+        Polarity::Inverted => (Polarity::Normal, "normal"),
+        _ => (Polarity::Inverted, "inverted"),
+    };
+    let format = reader.format();
+    Ok(if works(opposite, head)? {
+        format!("the sign is inverted: the frames pass with --polarity {name}")
+    } else if let Some(other) = reader.find_format(|s| works(args.polarity, s).unwrap_or(false)) {
+        format!("wrong format: the input was read as {format}, and passes with --format {other}")
+    } else {
+        format!(
+            "nothing decodes, and an inverted sign is not the cause. Check that the sender used this \
+             code and not another (`cvpc info` gives the fingerprint {:016x}), that the format is \
+             {format}, that the first frame starts at the first value, that a table has a frame a \
+             row, and that the signal is strong enough. Bursts from `cvpc tx` need `cvpc rx`.",
+            code.fingerprint()
+        )
+    })
+}

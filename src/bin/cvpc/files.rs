@@ -1,0 +1,118 @@
+//! Opening inputs and outputs: `-` is a standard stream, and no output may replace an input.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use same_file::Handle;
+
+/// Whether `path` stands for standard input or output.
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The start of a message about a failure to read `path`.
+pub fn cannot_read(path: &Path) -> String {
+    format!("cannot read {}", name(path, "standard input"))
+}
+
+/// The start of a message about a failure to write `path`.
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", name(path, "standard output"))
+}
+
+fn name(path: &Path, standard: &str) -> String {
+    if is_standard(path) { standard.into() } else { path.display().to_string() }
+}
+
+/// Opens a file, or standard input.
+pub fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if is_standard(path) {
+        return Ok(Box::new(io::stdin().lock()));
+    }
+    ensure!(!path.is_dir(), "{}: it is a folder", cannot_read(path));
+    Ok(Box::new(File::open(path).with_context(|| cannot_read(path))?))
+}
+
+/// Creates a file, or takes standard output, unless that is one of `inputs` under any name.
+pub fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Output> {
+    check_distinct(path, inputs)?;
+    if is_standard(path) {
+        return Ok(Output::Standard(io::stdout().lock()));
+    }
+    Ok(Output::File(File::create(path).with_context(|| cannot_write(path))?))
+}
+
+/// Refuses an output that is one of `inputs` under any name.
+pub fn check_distinct(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    let Some(target) = identify(output, Handle::stdout) else { return Ok(()) };
+    for input in inputs {
+        if identify(input.as_ref(), Handle::stdin).as_ref() == Some(&target) {
+            let input = name(input.as_ref(), "standard input");
+            bail!("{}: that would overwrite the input, {input}", cannot_write(output));
+        }
+    }
+    Ok(())
+}
+
+/// Identifies a regular file. A pipe or device holds nothing to lose, and opening one may block.
+fn identify(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle> {
+    if is_standard(path) {
+        standard().ok().filter(|handle| is_regular(handle.as_file()))
+    } else {
+        path.is_file().then(|| Handle::from_path(path).ok())?
+    }
+}
+
+fn is_regular(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
+}
+
+/// Where results go.
+pub enum Output {
+    File(File),
+    Standard(io::StdoutLock<'static>),
+}
+
+impl Output {
+    /// The file, if its start can be written again. Standard output may be in append mode.
+    pub fn rewindable(&mut self) -> Option<&mut File> {
+        match self {
+            Self::File(file) if is_regular(file) => Some(file),
+            _ => None,
+        }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(self, Self::Standard(stream) if stream.is_terminal())
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Standard(stream) => stream.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::File(file) => file.flush(),
+            Self::Standard(stream) => stream.flush(),
+        }
+    }
+}
+
+/// The next `count` bytes, or all that are left.
+pub fn read_up_to(input: &mut impl Read, count: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(count as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Passes over up to `count` bytes, and returns how many there were.
+pub fn skip(input: &mut impl Read, count: u64) -> io::Result<u64> {
+    io::copy(&mut input.take(count), &mut io::sink())
+}

@@ -1,0 +1,143 @@
+//! Binary samples, whichever header described them.
+
+use std::io::{ErrorKind, Read};
+
+use anyhow::{Result, bail, ensure};
+use num_complex::Complex32;
+
+use super::scalar::Scalar;
+use crate::files;
+
+const BLOCK_BYTES: usize = 1 << 19;
+/// Enough for a few of the longest frames in any format.
+const HEAD_BYTES: usize = 1 << 22;
+const MAX_COLUMNS: u64 = 1 << 20;
+
+/// What a header says about the bytes after it.
+pub struct Layout {
+    pub scalar: Scalar,
+    pub complex: bool,
+    /// Interleaved channels, or the columns of a table.
+    pub columns: u64,
+    /// Whether the columns of a row are consecutive samples, unless one column is chosen.
+    pub is_table: bool,
+    pub sample_rate: Option<f64>,
+    /// The bytes of samples, if the header knows.
+    pub length: Option<u64>,
+    /// The bytes that the header expects after the samples.
+    pub trailer: u64,
+}
+
+impl Layout {
+    /// One channel of unknown length.
+    pub fn plain(scalar: Scalar, complex: bool) -> Self {
+        Self {
+            scalar,
+            complex,
+            columns: 1,
+            is_table: false,
+            sample_rate: None,
+            length: None,
+            trailer: 0,
+        }
+    }
+}
+
+pub struct Samples {
+    input: Box<dyn Read>,
+    layout: Layout,
+    /// The numbers from one sample to the next, and the place of I among them.
+    stride: usize,
+    first: usize,
+    /// Its start holds the `held` bytes of an unfinished sample.
+    block: Vec<u8>,
+    held: usize,
+    values: Vec<f32>,
+    total: u64,
+    head: Vec<u8>,
+}
+
+impl Samples {
+    /// `column` counts from 1.
+    pub fn new(
+        input: Box<dyn Read>,
+        mut layout: Layout,
+        column: Option<usize>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
+        let (parts, columns) = (1 + usize::from(layout.complex), layout.columns);
+        let (stride, first) = match column {
+            Some(column) => {
+                ensure!(column as u64 <= columns, "there is no column {column}, only {columns}");
+                ensure!(columns <= MAX_COLUMNS, "--column has a limit of {MAX_COLUMNS} columns");
+                (parts * columns as usize, parts * (column - 1))
+            }
+            None if columns == 2 && !layout.complex => {
+                if layout.is_table {
+                    notes.push(crate::text::PAIRS_NOTE.into());
+                }
+                layout.complex = true;
+                (2, 0)
+            }
+            None if columns == 1 || layout.is_table => (parts, 0),
+            None => bail!("it has {columns} channels; choose one with --column"),
+        };
+        let block = vec![0; BLOCK_BYTES + stride * layout.scalar.bytes()];
+        let (values, head) = (Vec::new(), Vec::new());
+        Ok(Self { input, layout, stride, first, block, held: 0, values, total: 0, head })
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The first bytes that were read.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// Appends the samples that have arrived. False at the end.
+    pub fn read(&mut self, samples: &mut Vec<Complex32>, notes: &mut Vec<String>) -> Result<bool> {
+        let left = self.layout.length.map_or(u64::MAX, |length| length - self.total);
+        let count = loop {
+            match self.input.by_ref().take(left).read(&mut self.block[self.held..]) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                outcome => break outcome?,
+            }
+        };
+        if count == 0 {
+            notes.extend(self.check_end()?);
+            return Ok(false);
+        }
+        self.total += count as u64;
+        let filled = self.held + count;
+        if self.head.len() < HEAD_BYTES {
+            self.head.extend_from_slice(&self.block[self.held..filled]);
+        }
+
+        self.held = filled % (self.stride * self.layout.scalar.bytes());
+        self.values.clear();
+        self.layout.scalar.read(&self.block[..filled - self.held], &mut self.values);
+        self.block.copy_within(filled - self.held..filled, 0);
+        let (first, complex) = (self.first, self.layout.complex);
+        let rows = self.values.chunks_exact(self.stride);
+        samples.extend(
+            rows.map(|row| Complex32::new(row[first], if complex { row[first + 1] } else { 0.0 })),
+        );
+        Ok(true)
+    }
+
+    fn check_end(&mut self) -> Result<Option<String>> {
+        let Self { total, held, layout: Layout { length, trailer, .. }, .. } = *self;
+        Ok(match length {
+            Some(length) if total < length => Some(format!(
+                "the file is cut off: it has {total} of the {length} bytes that its header announces"
+            )),
+            Some(_) if files::skip(&mut self.input, trailer + 1)? > trailer => {
+                Some("the file is longer than its header says, and the rest was not read".into())
+            }
+            _ if held > 0 => Some(format!("the input is cut off {held} bytes into a sample")),
+            _ => None,
+        })
+    }
+}
