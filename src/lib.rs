@@ -4,6 +4,7 @@ mod code;
 mod decoder;
 mod error;
 mod ffi;
+pub mod link;
 #[cfg(feature = "sim")]
 pub mod sim;
 

@@ -6,5 +6,6 @@
 mod code;
 mod decoder;
 mod encoder;
+mod link;
 mod pointers;
 mod status;

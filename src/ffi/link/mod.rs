@@ -1,0 +1,5 @@
+//! Packets on a continuous link, and bursts.
+
+mod burst;
+mod continuous;
+mod results;

@@ -1,0 +1,102 @@
+//! Making raw samples safe to compute with: no DC, no impulses, no NaN, and a level near 1.
+
+use num_complex::{Complex32, Complex64};
+
+use crate::link::window::Window;
+
+/// Levels are measured over pieces of at least this many symbols.
+const PIECE_SYMBOLS: usize = 32;
+const MAX_PIECES: usize = 40;
+/// A sample with this many times its piece's power is an impulse. One in 1e7 of noise has.
+const IMPULSE_POWER: f64 = 16.0;
+/// A piece is turned down to this many times the median piece's power.
+const LOUDEST_PIECE: f64 = 2.0;
+/// Stands for a sample that is missing or useless.
+const BLANK: Complex32 = Complex32::new(f32::NAN, f32::NAN);
+
+#[derive(Clone, Copy)]
+struct Level {
+    mean: Complex64,
+    variance: f64,
+}
+
+impl Level {
+    fn power_about(self, centre: Complex64) -> f64 {
+        self.variance + (self.mean - centre).norm_sqr()
+    }
+}
+
+/// Fills `samples` from `position` on, conditioned. Those that the window lacks become 0.
+pub fn read(
+    window: &Window<Complex32>,
+    position: i64,
+    samples_per_symbol: usize,
+    samples: &mut [Complex32],
+) {
+    window.copy(position, BLANK, samples);
+    let len = samples.len();
+    let count = (len / (PIECE_SYMBOLS * samples_per_symbol)).clamp(1, MAX_PIECES);
+    let piece = |index: usize| index * len / count..(index + 1) * len / count;
+    let mut levels = [None; MAX_PIECES];
+    for (index, level) in levels[..count].iter_mut().enumerate() {
+        *level = blank_impulses(&mut samples[piece(index)]);
+    }
+
+    // The quiet pieces know the DC best: a loud signal's own mean would swamp a weak one.
+    let weight: f64 = levels.iter().flatten().map(|level| 1.0 / level.variance).sum();
+    let dc = levels.iter().flatten().map(|level| level.mean / level.variance).sum::<Complex64>()
+        / weight;
+    let mut powers = levels.map(|level| level.map_or(f64::INFINITY, |level| level.power_about(dc)));
+    let median = *powers
+        .select_nth_unstable_by(
+            levels.iter().flatten().count().saturating_sub(1) / 2,
+            f64::total_cmp,
+        )
+        .1;
+
+    for (index, level) in levels[..count].iter().enumerate() {
+        let samples = &mut samples[piece(index)];
+        let Some(level) = level else {
+            samples.fill(Complex32::ZERO);
+            continue;
+        };
+        let gain = median.max(level.power_about(dc) / LOUDEST_PIECE).sqrt().recip();
+        for sample in samples {
+            let value =
+                if sample.is_finite() { (widen(*sample) - dc) * gain } else { Complex64::ZERO };
+            *sample = Complex32::new(value.re as f32, value.im as f32);
+        }
+    }
+}
+
+/// Returns the level of what is left, unless that is constant and so holds no signal.
+fn blank_impulses(samples: &mut [Complex32]) -> Option<Level> {
+    loop {
+        let level = measure(samples)?;
+        let mut clean = true;
+        for sample in samples.iter_mut() {
+            if (widen(*sample) - level.mean).norm_sqr() > IMPULSE_POWER * level.variance {
+                (*sample, clean) = (BLANK, false);
+            }
+        }
+        if clean {
+            return Some(level);
+        }
+    }
+}
+
+fn measure(samples: &[Complex32]) -> Option<Level> {
+    let (mut count, mut sum, mut energy) = (0.0, Complex64::ZERO, 0.0);
+    for sample in samples.iter().filter(|sample| sample.is_finite()).copied().map(widen) {
+        count += 1.0;
+        sum += sample;
+        energy += sample.norm_sqr();
+    }
+    let (mean, power) = (sum / count, energy / count);
+    let variance = power - mean.norm_sqr();
+    (variance > 1e-13 * power).then_some(Level { mean, variance })
+}
+
+fn widen(sample: Complex32) -> Complex64 {
+    Complex64::new(sample.re.into(), sample.im.into())
+}

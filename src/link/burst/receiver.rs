@@ -1,0 +1,171 @@
+//! The burst receiver.
+
+use std::fmt;
+
+use num_complex::Complex32;
+
+use super::BurstOptions;
+use super::carrier::LEAD_SYMBOLS;
+use super::clock::MAX_RATE_ERROR;
+use super::demodulator::{Demodulator, Track};
+use super::format::{BLOCK_SYMBOLS, PREAMBLE_SYMBOLS, RAMP_SYMBOLS};
+use super::search::{STRETCH_SYMBOLS, Search};
+use crate::error::try_vec;
+use crate::link::frame::{BLOCK_BITS, FrameDecoder, snr_limit};
+use crate::link::reassembler::{Arrival, Reassembler};
+use crate::link::window::Window;
+use crate::link::{Counters, Packet};
+use crate::{Code, Result};
+
+/// The bounds on the strength that is worth a decode. With the default search, noise reaches them
+/// once in about 4e4 and 1e7 symbols.
+const THRESHOLDS: (f64, f64) = (13.0, 18.0);
+/// A strength that noise never reaches.
+const CLEAR_STRENGTH: f32 = 30.0;
+/// The symbols kept from before the search's position: a block's lead, with room to spare.
+const KEPT_SYMBOLS: usize = 2 * LEAD_SYMBOLS;
+
+/// The burst being demodulated.
+struct Burst {
+    track: Track,
+    /// The blocks of the current frame that are in `soft`.
+    blocks: usize,
+    /// Whether it is surely a burst, so that its failure counts.
+    clear: bool,
+}
+
+/// Finds and decodes a [`BurstTransmitter`](super::BurstTransmitter)'s bursts in complex baseband.
+///
+/// Each burst is acquired from cold: at any level, phase and delay, with a carrier offset, a clock
+/// error, Doppler drift and a DC spike. NaN, infinities and impulses count as missing samples.
+pub struct BurstReceiver {
+    samples_per_symbol: usize,
+    window: Window<Complex32>,
+    /// Waits at the start of the current frame, and goes on from there if the frame fails.
+    search: Search,
+    demodulator: Demodulator,
+    decoder: FrameDecoder,
+    reassembler: Reassembler,
+    burst: Option<Burst>,
+    soft: Vec<f32>,
+}
+
+impl BurstReceiver {
+    /// Makes a receiver for `code` at 2 to 16 samples a symbol, which decodes with a list of up to
+    /// `list_size` paths and finds carriers within 2% of the symbol rate.
+    pub fn new(code: &Code, samples_per_symbol: usize, list_size: usize) -> Result<Self> {
+        Self::with_options(code, BurstOptions::new(samples_per_symbol, list_size))
+    }
+
+    /// Makes a receiver for `code` with these options.
+    pub fn with_options(code: &Code, options: BurstOptions) -> Result<Self> {
+        options.check()?;
+        let samples_per_symbol = options.samples_per_symbol;
+        let decoder = FrameDecoder::new(code, options.list_size)?;
+        // The strength of a preamble in the most noise that the code could stand.
+        let weakest = PREAMBLE_SYMBOLS as f64 / (1.0 + 1.0 / snr_limit(code));
+        // Each block can be longer by the clock's error and by its correction.
+        let longest_block = (BLOCK_SYMBOLS as f64 * (1.0 + MAX_RATE_ERROR)) as usize + 3;
+        let frame_symbols = decoder.frame_bits() / BLOCK_BITS * longest_block;
+        Ok(Self {
+            samples_per_symbol,
+            window: Window::new(
+                (KEPT_SYMBOLS + STRETCH_SYMBOLS + frame_symbols) * samples_per_symbol,
+            )?,
+            search: Search::new(
+                &options,
+                (weakest / 2.0).clamp(THRESHOLDS.0, THRESHOLDS.1) as f32,
+            )?,
+            demodulator: Demodulator::new(samples_per_symbol)?,
+            reassembler: Reassembler::new()?,
+            burst: None,
+            soft: try_vec(0.0, decoder.frame_bits())?,
+            decoder,
+        })
+    }
+
+    /// Takes samples from the front of `samples` until a packet is complete. Call it until it
+    /// returns `None`: then all of `samples` is taken and no packet is waiting.
+    pub fn receive(&mut self, samples: &mut &[Complex32]) -> Option<Packet<'_>> {
+        while !self.find_packet(false) {
+            if samples.is_empty() {
+                return None;
+            }
+            self.window.fill(
+                samples,
+                self.search.position() - (KEPT_SYMBOLS * self.samples_per_symbol) as i64,
+            );
+        }
+        Some(self.reassembler.packet())
+    }
+
+    /// Ends the stream: decodes a burst that lacks its last samples, if it can, and drops an
+    /// unfinished packet. Call it until it returns `None`; then another stream may follow.
+    pub fn flush(&mut self) -> Option<Packet<'_>> {
+        if self.find_packet(true) {
+            return Some(self.reassembler.packet());
+        }
+        self.window.clear();
+        self.search.begin_stream(self.window.end());
+        None
+    }
+
+    /// The totals since the receiver was made.
+    pub fn counters(&self) -> Counters {
+        self.reassembler.counters()
+    }
+
+    /// Works through the window, and stops when a packet is complete.
+    fn find_packet(&mut self, ended: bool) -> bool {
+        while let Some(mut burst) = self.burst.take().or_else(|| self.acquire(ended)) {
+            for block in self.soft.chunks_exact_mut(BLOCK_BITS).skip(burst.blocks) {
+                if !ended && self.window.end() < self.demodulator.block_end(&burst.track) {
+                    self.burst = Some(burst);
+                    return false;
+                }
+                self.demodulator.demodulate(&self.window, &mut burst.track, block);
+                burst.blocks += 1;
+            }
+            if self.decode_frame(&burst) {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn acquire(&mut self, ended: bool) -> Option<Burst> {
+        let candidate = self.search.next(&self.window, ended)?;
+        let track = self.demodulator.acquire(&self.window, candidate);
+        Some(Burst { track, blocks: 0, clear: candidate.strength >= CLEAR_STRENGTH })
+    }
+
+    /// Returns whether the frame completes a packet. The burst goes on if the packet does.
+    fn decode_frame(&mut self, &Burst { track, clear, .. }: &Burst) -> bool {
+        let Some(frame) = self.decoder.decode(&self.soft) else {
+            if clear {
+                self.reassembler.count_failed_frame();
+            }
+            self.reassembler.abandon();
+            return false;
+        };
+        // Early enough for a burst that follows at once, and late enough to leave out most of
+        // this one's ramp, which may be far louder.
+        let resume = track.last_time() as i64 + (RAMP_SYMBOLS / 2 * self.samples_per_symbol) as i64;
+        self.search.move_to(resume);
+        let arrival = Arrival {
+            position: track.start.round() as u64,
+            frequency_offset: track.first_frequency.unwrap_or_default() as f32,
+            inverted: false,
+        };
+        let complete = self.reassembler.push(&frame, arrival);
+        self.burst =
+            self.reassembler.is_collecting().then_some(Burst { track, blocks: 0, clear: true });
+        complete
+    }
+}
+
+impl fmt::Debug for BurstReceiver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BurstReceiver").field("counters", &self.counters()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,59 @@
+//! The recent part of an endless stream.
+
+use crate::error::{Result, try_with_capacity};
+
+/// Items addressed by their position in the stream.
+pub struct Window<T> {
+    items: Vec<T>,
+    start: i64,
+}
+
+impl<T: Copy> Window<T> {
+    /// Makes a window for a reader that needs at most `span` items at once.
+    pub fn new(span: usize) -> Result<Self> {
+        // Twice the span, so that no item is moved more than once.
+        Ok(Self { items: try_with_capacity(2 * span)?, start: 0 })
+    }
+
+    /// The position after the newest item.
+    pub fn end(&self) -> i64 {
+        self.start + self.items.len() as i64
+    }
+
+    /// Takes what fits from the front of `input`. Items before `keep` may be forgotten.
+    pub fn fill(&mut self, input: &mut &[T], keep: i64) {
+        if self.items.len() == self.items.capacity() {
+            let stale = self.index(keep);
+            assert!(stale > 0, "the reader needs more than its span");
+            self.items.drain(..stale);
+            self.start += stale as i64;
+        }
+        let room = self.items.capacity() - self.items.len();
+        let (taken, rest) = input.split_at(room.min(input.len()));
+        self.items.extend_from_slice(taken);
+        *input = rest;
+    }
+
+    /// Forgets every item. Positions run on.
+    pub fn clear(&mut self) {
+        self.start = self.end();
+        self.items.clear();
+    }
+
+    /// Those of the `len` items from `position` on that the window has.
+    pub fn get(&self, position: i64, len: usize) -> &[T] {
+        &self.items[self.index(position)..self.index(position + len as i64)]
+    }
+
+    /// Copies the items from `position` on, with `missing` for those that the window lacks.
+    pub fn copy(&self, position: i64, missing: T, out: &mut [T]) {
+        let present = self.get(position, out.len());
+        let before = (self.start - position).clamp(0, out.len() as i64) as usize;
+        out.fill(missing);
+        out[before..][..present.len()].copy_from_slice(present);
+    }
+
+    fn index(&self, position: i64) -> usize {
+        (position - self.start).clamp(0, self.items.len() as i64) as usize
+    }
+}
