@@ -82,7 +82,7 @@ typedef struct cvpc_decoder_options {
   uint32_t size;
   // As for cvpc_decoder_new.
   uint32_t list_size;
-  // Not 0: use the whole list on every frame, which is slower on average but steadier.
+  // Not 0: give every frame the result of the whole list, not the first that passes the CRC.
   uint32_t fixed_list;
   // One of CVPC_POLARITY_*.
   uint32_t polarity;

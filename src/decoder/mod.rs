@@ -4,6 +4,8 @@ mod options;
 pub mod paper;
 mod shortcut;
 mod soft;
+#[cfg(test)]
+mod tests;
 pub(crate) mod vector;
 
 use std::fmt;

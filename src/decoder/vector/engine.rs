@@ -126,7 +126,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             if rule == Rule::Free {
                 self.choose(rule, step, SPLITS, false);
                 if SPLITS {
-                    self.split(step, false);
+                    self.split(step);
                 }
             } else {
                 for vector in 0..self.vectors {
@@ -150,8 +150,8 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
                 }
                 self.choose(rule, step, then == Then::Split, step == size);
                 match then {
-                    Then::Split if rule == Rule::Free => self.split(step, step + 2 >= size),
-                    Then::KeepBest => self.keep_best(step, step + 2 >= size),
+                    Then::Split if rule == Rule::Free => self.split(step),
+                    Then::KeepBest => self.keep_best(step),
                     _ => {}
                 }
                 self.remember(phase);
@@ -204,12 +204,12 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     }
 
     #[inline(always)]
-    fn split(&mut self, step: usize, is_ending: bool) {
+    fn split(&mut self, step: usize) {
         for frame in 0..self.batch.frames {
             let mut contest = self.pruner.contest(frame);
             while let Some(Split { from, to, penalty }) = contest.next_split() {
                 let paths = &mut self.paths[..];
-                clone_path(paths, &mut self.wide, &mut self.record, [from, to], step, is_ending);
+                clone_path(paths, &mut self.wide, &mut self.record, [from, to], step);
                 paths[to / I::WIDTH].bit[to % I::WIDTH] =
                     !paths[from / I::WIDTH].bit[from % I::WIDTH];
                 paths[to / I::WIDTH].penalty[to % I::WIDTH] = penalty;
@@ -222,7 +222,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
 
     /// Moves each frame's best path to its first lane, and drops the others.
     #[inline(never)]
-    fn keep_best(&mut self, step: usize, is_ending: bool) {
+    fn keep_best(&mut self, step: usize) {
         for to in (0..self.batch.frames).map(|frame| frame * self.batch.stride) {
             let from = (to..to + self.live).min_by_key(|&lane| self.penalty(lane)).unwrap_or(to);
             let (bit, penalty) =
@@ -230,14 +230,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             let others =
                 (to..to + self.live).filter(|&lane| lane != from).map(|lane| self.penalty(lane));
             let threat = others.fold(self.paths[from / I::WIDTH].threat[from % I::WIDTH], u16::min);
-            clone_path(
-                &mut self.paths,
-                &mut self.wide,
-                &mut self.record,
-                [from, to],
-                step,
-                is_ending,
-            );
+            clone_path(&mut self.paths, &mut self.wide, &mut self.record, [from, to], step);
             let paths = &mut self.paths[to / I::WIDTH];
             (paths.bit[to % I::WIDTH], paths.penalty[to % I::WIDTH]) = (bit, penalty);
             paths.threat[to % I::WIDTH] = threat;
@@ -304,11 +297,10 @@ fn clone_path<I: Isa, K: Kernel>(
     record: &mut Record<I>,
     [from, to]: [usize; 2],
     step: usize,
-    is_ending: bool,
 ) {
     let slot = |lane: usize| paths[lane / I::WIDTH].layers.slots[lane % I::WIDTH].into();
     wide.clone_path(slot(from), slot(to));
-    NarrowLayers::clone_path(paths, from, to, step, is_ending);
+    NarrowLayers::clone_path(paths, from, to, step, step + 2 >= wide.size());
     record.clone_path(from, to);
 }
 

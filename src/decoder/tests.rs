@@ -1,0 +1,181 @@
+//! The vector decoder against the paper's, on every instruction set, given the same rounded input.
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use super::*;
+use crate::code::crc::Crc;
+use crate::code::{Constraint, Encoder, Family};
+use crate::paper;
+
+const SETS: [InstructionSet; 5] = {
+    use InstructionSet::*;
+    [Portable, Neon, Avx2, Avx512, Emulated512]
+};
+
+/// Any pattern of inputs, including those that no sensible design has.
+fn random_code(random: &mut Random, family: Family, length: usize) -> Code {
+    loop {
+        let frozen_share = [0.0, 0.2, 0.5, 0.9][random.random_range(0..4)];
+        let (mut frozen, mut constraints) = (Vec::new(), Vec::new());
+        for index in 0..length as u32 {
+            if random.random_bool(frozen_share) {
+                frozen.push(index);
+            } else if random.random_bool(0.2) {
+                let reach = if random.random() { index } else { index.min(6) };
+                let sum_of = (index - reach..index).filter(|_| random.random()).collect();
+                constraints.push(Constraint { index, sum_of });
+            }
+        }
+        let crc = if random.random_bool(0.3) { "8".parse().unwrap() } else { Crc::NONE };
+        if let Ok(code) = Code::from_parts(family, length, crc, &frozen, constraints) {
+            return code;
+        }
+    }
+}
+
+fn noisy_frames(random: &mut Random, code: &Code, frames: usize, sigma: f32) -> Vec<f32> {
+    let payload: Vec<u8> =
+        (0..frames * code.payload_bits()).map(|_| random.random_range(0..2)).collect();
+    let mut codeword = vec![0; frames * code.length()];
+    Encoder::new(code).unwrap().encode(&payload, &mut codeword).unwrap();
+    let mut noisy =
+        |&bit: &u8| 2.0 * f32::from(bit) - 1.0 + sigma * random.sample::<f32, _>(StandardNormal);
+    codeword.iter().map(&mut noisy).collect()
+}
+
+/// The frame as the vector decoder sees it, and the scale.
+fn rounded(decoder: &mut Decoder, frame: &[f32]) -> (Vec<f32>, f32) {
+    decoder.load(0, frame);
+    let scale = decoder.levels[0].scale;
+    (
+        frame
+            .iter()
+            .map(|value| (value.abs() * scale + 0.5).floor().max(1.0).copysign(*value))
+            .collect(),
+        scale,
+    )
+}
+
+fn assert_same_as_paper(code: &Code, list: usize, soft: &[f32]) {
+    let (length, bits) = (code.length(), code.payload_bits());
+    let options = DecoderOptions::new(list).fixed_list(true);
+    let mut decoders = SETS.map(|cap| Decoder::with_cap(code, options, cap).unwrap());
+    let mut reference = paper::Decoder::new(code, list).unwrap();
+
+    let mut expected = vec![0; soft.len() / length * bits];
+    for (frame, payload) in soft.chunks(length).zip(expected.chunks_mut(bits)) {
+        reference.decode(&rounded(&mut decoders[0], frame).0, payload).unwrap();
+    }
+    let (first_frame, scale) = rounded(&mut decoders[0], &soft[..length]);
+    let paths = reference.decode_list(&first_frame).unwrap();
+
+    for (set, decoder) in SETS.iter().zip(&mut decoders) {
+        let case = || format!("{set:?}, list {list}, {}", code.to_toml());
+        let mut payload = vec![9; expected.len()];
+        decoder.decode(soft, &mut payload, None).unwrap();
+        assert!(payload == expected, "{}", case());
+
+        let (mut payloads, mut candidates) =
+            (vec![9; list * bits], vec![Candidate::default(); list]);
+        assert_eq!(
+            decoder.decode_list(&soft[..length], &mut payloads, &mut candidates),
+            Ok(paths.len())
+        );
+        for ((path, payload), candidate) in paths.iter().zip(payloads.chunks(bits)).zip(candidates)
+        {
+            assert!(path.payload == payload, "{}", case());
+            assert_eq!(
+                candidate.penalty,
+                (path.penalty - paths[0].penalty) as f32 / scale,
+                "{}",
+                case()
+            );
+        }
+    }
+}
+
+/// Clips the rare value that would count as an impulse in a very short frame.
+fn without_impulses(soft: Vec<f32>) -> Vec<f32> {
+    soft.into_iter().map(|value| value.abs().clamp(0.3, 3.0).copysign(value)).collect()
+}
+
+#[test]
+fn random_codes_of_every_short_length() {
+    let random = &mut Random::seed_from_u64(1);
+    for family in [Family::Cvpc, Family::Arikan] {
+        for length in (2..=9).map(|layers| 1 << layers) {
+            for list in [1, 2, 3, 4, 5, 8, 11, 16, 17, 32, 33, 70] {
+                let code = random_code(random, family, length);
+                let soft = without_impulses(noisy_frames(random, &code, 1 + 34 / list, 0.6));
+                assert_same_as_paper(&code, list, &soft);
+                // Hard decisions are full of ties.
+                assert_same_as_paper(
+                    &code,
+                    list,
+                    &soft.iter().map(|value| value.signum()).collect::<Vec<_>>(),
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_longest_list() {
+    let random = &mut Random::seed_from_u64(2);
+    let code = Code::new("128,48").unwrap();
+    assert_same_as_paper(&code, MAX_LIST_SIZE, &noisy_frames(random, &code, 2, 1.2));
+}
+
+/// Enough frames for the shortcut to move well into the frame, and to lose some bets.
+#[test]
+fn the_shortcut_changes_no_result() {
+    let random = &mut Random::seed_from_u64(3);
+    for name in ["128,64,crc=none", "128,56,crc=8", "128,64,crc=none,family=arikan"] {
+        let code = Code::new(name).unwrap();
+        let mut soft = noisy_frames(random, &code, 500, 0.5);
+        soft.extend(noisy_frames(random, &code, 200, 0.85));
+        assert_same_as_paper(&code, 4, &soft);
+    }
+}
+
+/// Their penalties pass 65535, at a low rate and on pure noise.
+#[test]
+fn long_codes_do_not_saturate() {
+    let random = &mut Random::seed_from_u64(4);
+    for (name, list, sigma) in [
+        ("4096,256", 2, 100.0),
+        ("8192,4096,crc=none", 3, 0.9),
+        ("16384,2048,family=arikan", 2, 100.0),
+        ("65536,4096,crc=none", 2, 3.0),
+        ("65536,8192", 1, 100.0),
+    ] {
+        let code = Code::new(name).unwrap();
+        assert_same_as_paper(&code, list, &noisy_frames(random, &code, 2, sigma));
+    }
+}
+
+#[test]
+fn instruction_sets_agree_on_hostile_values() {
+    let random = &mut Random::seed_from_u64(5);
+    let hostile = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, -1e30, 1e-45, 0.0, -0.0];
+    for name in ["8,4,crc=none", "64,20", "1024,512", "8192,2048,crc=none"] {
+        let code = Code::new(name).unwrap();
+        let mut soft = noisy_frames(random, &code, 12, 0.7);
+        for (index, frame) in soft.chunks_mut(code.length()).enumerate() {
+            for _ in 0..1 << index {
+                frame[random.random_range(0..code.length())] =
+                    hostile[random.random_range(0..hostile.len())];
+            }
+        }
+        let results = SETS.map(|cap| {
+            let (mut payload, mut reports) =
+                (vec![0; 12 * code.payload_bits()], [Report::default(); 12]);
+            let mut decoder = Decoder::with_cap(&code, DecoderOptions::new(11), cap).unwrap();
+            decoder.decode(&soft, &mut payload, Some(&mut reports)).unwrap();
+            (payload, reports)
+        });
+        assert!(results.iter().all(|result| *result == results[0]), "{name}");
+    }
+}
