@@ -9,8 +9,11 @@ const PIECE_SYMBOLS: usize = 32;
 const MAX_PIECES: usize = 40;
 /// A sample with this many times its piece's power is an impulse. One in 1e7 of noise has.
 const IMPULSE_POWER: f64 = 16.0;
-/// A piece is turned down to this many times the median piece's power.
+/// The bounds that a piece's power is brought within, as multiples of the median piece's.
 const LOUDEST_PIECE: f64 = 2.0;
+const QUIETEST_PIECE: f64 = 1e-4;
+/// A piece whose mean is this far from the DC, squared and over its power, has a DC of its own.
+const OWN_DC: f64 = 0.5;
 /// Stands for a sample that is missing or useless.
 const BLANK: Complex32 = Complex32::new(f32::NAN, f32::NAN);
 
@@ -18,12 +21,6 @@ const BLANK: Complex32 = Complex32::new(f32::NAN, f32::NAN);
 struct Level {
     mean: Complex64,
     variance: f64,
-}
-
-impl Level {
-    fn power_about(self, centre: Complex64) -> f64 {
-        self.variance + (self.mean - centre).norm_sqr()
-    }
 }
 
 /// Fills `samples` from `position` on, conditioned. Those that the window lacks become 0.
@@ -46,21 +43,18 @@ pub fn read(
     let weight: f64 = levels.iter().flatten().map(|level| 1.0 / level.variance).sum();
     let dc = levels.iter().flatten().map(|level| level.mean / level.variance).sum::<Complex64>()
         / weight;
-    let mut powers = levels.map(|level| level.map_or(f64::INFINITY, |level| level.power_about(dc)));
-    let median = *powers
-        .select_nth_unstable_by(
-            levels.iter().flatten().count().saturating_sub(1) / 2,
-            f64::total_cmp,
-        )
-        .1;
+    let mut powers = levels.map(|level| level.map_or(f64::INFINITY, |level| level.variance));
+    let middle = levels.iter().flatten().count().saturating_sub(1) / 2;
+    let (_, &mut median, _) = powers.select_nth_unstable_by(middle, f64::total_cmp);
 
     for (index, level) in levels[..count].iter().enumerate() {
         let samples = &mut samples[piece(index)];
-        let Some(level) = level else {
+        let &Some(Level { mean, variance }) = level else {
             samples.fill(Complex32::ZERO);
             continue;
         };
-        let gain = median.max(level.power_about(dc) / LOUDEST_PIECE).sqrt().recip();
+        let dc = if (mean - dc).norm_sqr() < OWN_DC * variance { dc } else { mean };
+        let gain = median.clamp(variance / LOUDEST_PIECE, variance / QUIETEST_PIECE).sqrt().recip();
         for sample in samples {
             let value =
                 if sample.is_finite() { (widen(*sample) - dc) * gain } else { Complex64::ZERO };

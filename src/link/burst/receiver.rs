@@ -5,10 +5,9 @@ use std::fmt;
 use num_complex::Complex32;
 
 use super::BurstOptions;
-use super::carrier::LEAD_SYMBOLS;
 use super::clock::MAX_RATE_ERROR;
 use super::demodulator::{Demodulator, Track};
-use super::format::{BLOCK_SYMBOLS, PREAMBLE_SYMBOLS, RAMP_SYMBOLS};
+use super::format::{BLOCK_SYMBOLS, PREAMBLE_SYMBOLS};
 use super::search::{STRETCH_SYMBOLS, Search};
 use crate::error::try_vec;
 use crate::link::frame::{BLOCK_BITS, FrameDecoder, snr_limit};
@@ -22,8 +21,6 @@ use crate::{Code, Result};
 const THRESHOLDS: (f64, f64) = (13.0, 18.0);
 /// A strength that noise never reaches.
 const CLEAR_STRENGTH: f32 = 30.0;
-/// The symbols kept from before the search's position: a block's lead, with room to spare.
-const KEPT_SYMBOLS: usize = 2 * LEAD_SYMBOLS;
 
 /// The burst being demodulated.
 struct Burst {
@@ -41,7 +38,7 @@ struct Burst {
 pub struct BurstReceiver {
     samples_per_symbol: usize,
     window: Window<Complex32>,
-    /// Waits at the start of the current frame, and goes on from there if the frame fails.
+    /// Waits before the current frame, and goes on from there if the frame fails.
     search: Search,
     demodulator: Demodulator,
     decoder: FrameDecoder,
@@ -69,9 +66,7 @@ impl BurstReceiver {
         let frame_symbols = decoder.frame_bits() / BLOCK_BITS * longest_block;
         Ok(Self {
             samples_per_symbol,
-            window: Window::new(
-                (KEPT_SYMBOLS + STRETCH_SYMBOLS + frame_symbols) * samples_per_symbol,
-            )?,
+            window: Window::new((STRETCH_SYMBOLS + frame_symbols * 5 / 4) * samples_per_symbol)?,
             search: Search::new(
                 &options,
                 (weakest / 2.0).clamp(THRESHOLDS.0, THRESHOLDS.1) as f32,
@@ -91,10 +86,7 @@ impl BurstReceiver {
             if samples.is_empty() {
                 return None;
             }
-            self.window.fill(
-                samples,
-                self.search.position() - (KEPT_SYMBOLS * self.samples_per_symbol) as i64,
-            );
+            self.window.fill(samples, self.search.position());
         }
         Some(self.reassembler.packet())
     }
@@ -148,10 +140,10 @@ impl BurstReceiver {
             self.reassembler.abandon();
             return false;
         };
-        // Early enough for a burst that follows at once, and late enough to leave out most of
-        // this one's ramp, which may be far louder.
-        let resume = track.last_time() as i64 + (RAMP_SYMBOLS / 2 * self.samples_per_symbol) as i64;
-        self.search.move_to(resume);
+        // A frame that lost its last quarter may still decode, with the next burst in its place.
+        // Going back that far also keeps the next block's lead in the window.
+        let quarter = self.soft.len() / 4 * self.samples_per_symbol;
+        self.search.move_to(track.last_time() as i64 - quarter as i64);
         let arrival = Arrival {
             position: track.start.round() as u64,
             frequency_offset: track.first_frequency.unwrap_or_default() as f32,

@@ -1,5 +1,6 @@
 //! Packets on a link whose carrier and symbol clock are already locked.
 
+mod normalise;
 mod receiver;
 mod sync;
 mod transmitter;

@@ -5,6 +5,7 @@
 
 use std::fmt;
 
+use super::normalise::normalise;
 use super::sync::{Correlation, SYNC_BITS};
 use crate::error::try_vec;
 use crate::link::frame::{FrameDecoder, snr_limit};
@@ -106,7 +107,7 @@ impl PacketReceiver {
             if let Some(frame) = self.decoder.decode(&self.soft) {
                 self.due = Some(position + period);
                 // A frame that lost its last symbols still decodes, and the next one is early.
-                self.next = position + period - period / 8;
+                self.next = position + period - period / 4;
                 let arrival =
                     Arrival { position: position as u64, frequency_offset: 0.0, inverted };
                 if self.reassembler.push(&frame, arrival) {
@@ -126,22 +127,6 @@ impl PacketReceiver {
         let is_rival = |other: &&[f32]| Correlation::of(other).score().abs() >= score;
         let mut rivals = symbols[1..].windows(SYNC_BITS).filter(is_rival);
         score >= GOOD_SCORE || (score >= self.threshold && rivals.nth(RIVALS - 1).is_none())
-    }
-}
-
-/// Undoes a DC offset and an inversion. Symbols missing at the end become erasures.
-fn normalise(symbols: &[f32], inverted: bool, soft: &mut [f32]) {
-    let (mut count, mut sum, mut energy) = (0.0, 0.0, 0.0);
-    for value in symbols.iter().filter(|value| value.is_finite()).map(|&value| f64::from(value)) {
-        count += 1.0;
-        sum += value;
-        energy += value * value;
-    }
-    // Only a mean three standard errors from 0 is an offset: that of one huge sample is not.
-    let offset = if sum * sum > 9.0 * energy { (sum / count) as f32 } else { 0.0 };
-    soft.fill(0.0);
-    for (out, value) in soft.iter_mut().zip(symbols) {
-        *out = if inverted { offset - value } else { value - offset };
     }
 }
 
