@@ -45,6 +45,9 @@
 // Either, frame by frame. This needs a CRC and uses up one of its bits, but takes no extra time.
 #define CVPC_POLARITY_AUTO 2
 
+// The longest packet. The shortest has one byte.
+#define CVPC_MAX_PACKET_BYTES 65535
+
 // The outcome of a call. Later releases may add values.
 typedef enum cvpc_status {
   // Success.
@@ -67,6 +70,14 @@ typedef enum cvpc_status {
   CVPC_INTERNAL = 8,
 } cvpc_status;
 
+// Acquires each burst from cold, at any level, phase and delay, and decodes it.
+typedef struct cvpc_burst_rx cvpc_burst_rx;
+
+// Turns each packet into one burst of root-raised-cosine BPSK, with a peak below 1.
+//
+// A complex sample is two floats, real then imaginary. Lengths count samples, not floats.
+typedef struct cvpc_burst_tx cvpc_burst_tx;
+
 // A code. It never changes.
 typedef struct cvpc_code cvpc_code;
 
@@ -75,6 +86,12 @@ typedef struct cvpc_decoder cvpc_decoder;
 
 // An encoder and its buffers.
 typedef struct cvpc_encoder cvpc_encoder;
+
+// Finds and decodes those frames in soft symbols of any level, DC offset and polarity.
+typedef struct cvpc_packet_rx cvpc_packet_rx;
+
+// Turns packets into unpacked bits for a BPSK modulator: frames, each behind a sync word.
+typedef struct cvpc_packet_tx cvpc_packet_tx;
 
 // How to decode. Zero the struct, then set size and list_size.
 typedef struct cvpc_decoder_options {
@@ -117,6 +134,59 @@ typedef struct cvpc_candidate {
   // For later releases; written as 0.
   uint32_t reserved[2];
 } cvpc_candidate;
+
+// How to receive bursts. Zero the struct, then set size, samples_per_symbol and list_size.
+typedef struct cvpc_burst_options {
+  // sizeof(cvpc_burst_options).
+  uint32_t size;
+  // From 2 to 16.
+  uint32_t samples_per_symbol;
+  // As for cvpc_decoder_new.
+  uint32_t list_size;
+  // How far either side of 0 to look for the carrier, as a fraction of the symbol rate, up to
+  // samples_per_symbol / 2 - 0.675. The search's time grows in proportion. 0 means 0.02.
+  float max_frequency_offset;
+} cvpc_burst_options;
+
+// A packet that passed its 32-bit check. Zero the struct and set size before the first call.
+typedef struct cvpc_packet {
+  // sizeof(cvpc_packet), set by the caller.
+  uint32_t size;
+  // 1 if a continuous link's polarity was inverted at the packet's first frame.
+  uint32_t inverted;
+  // The bytes, valid until the next call on the receiver. NULL if there is no packet.
+  const uint8_t *data;
+  // The number of bytes.
+  size_t length;
+  // How many symbols or samples came before the packet's first sync symbol, or its burst's first
+  // sample, since the receiver was made.
+  uint64_t position;
+  // The channel bits corrected, over all the packet's frames.
+  uint64_t corrected;
+  // The frames that the packet took.
+  uint64_t frames;
+  // Es/N0 in decibels, from -30 to 60.
+  float snr_db;
+  // The carrier offset at the start of a burst, as a fraction of the symbol rate.
+  float frequency_offset;
+} cvpc_packet;
+
+// A receiver's totals since it was made. Noise alone leaves them at 0, and so does a packet that
+// leaves no trace. Zero the struct and set size before the first call.
+typedef struct cvpc_link_counters {
+  // sizeof(cvpc_link_counters), set by the caller.
+  uint32_t size;
+  // For later releases; written as 0.
+  uint32_t reserved;
+  // Packets delivered.
+  uint64_t packets;
+  // Packets of which some frame was decoded, but which stayed incomplete or failed their check.
+  uint64_t packets_dropped;
+  // Frames decoded, idle frames included.
+  uint64_t frames;
+  // Frames that were clearly there but did not decode: the signal is weak, or its code another.
+  uint64_t frames_failed;
+} cvpc_link_counters;
 
 #ifdef __cplusplus
 extern "C" {
@@ -230,6 +300,111 @@ enum cvpc_status cvpc_encode_packed(struct cvpc_encoder *encoder,
 
 // Frees an encoder. NULL is fine.
 void cvpc_encoder_free(struct cvpc_encoder *encoder);
+
+// Makes a burst transmitter with 2 to 16 samples a symbol. On failure *out is NULL.
+enum cvpc_status cvpc_burst_tx_new(const struct cvpc_code *code,
+                                   uint32_t samples_per_symbol,
+                                   struct cvpc_burst_tx **out);
+
+// Takes a copy of a packet of 1 to CVPC_MAX_PACKET_BYTES bytes. Nothing may be pending.
+enum cvpc_status cvpc_burst_tx_send(struct cvpc_burst_tx *tx,
+                                    const uint8_t *packet,
+                                    size_t packet_len);
+
+// The samples still to be pulled, or 0 for NULL. Right after cvpc_burst_tx_send it is the length
+// of the burst, whose first and last samples key a radio.
+size_t cvpc_burst_tx_pending(const struct cvpc_burst_tx *tx);
+
+// Writes as many pending complex samples as fit. *written receives their number.
+enum cvpc_status cvpc_burst_tx_pull(struct cvpc_burst_tx *tx,
+                                    float *samples,
+                                    size_t samples_len,
+                                    size_t *written);
+
+// Frees a burst transmitter. NULL is fine.
+void cvpc_burst_tx_free(struct cvpc_burst_tx *tx);
+
+// Makes a burst receiver that finds carriers within 2% of the symbol rate, with list_size as for
+// cvpc_decoder_new. On failure *out is NULL.
+enum cvpc_status cvpc_burst_rx_new(const struct cvpc_code *code,
+                                   uint32_t samples_per_symbol,
+                                   uint32_t list_size,
+                                   struct cvpc_burst_rx **out);
+
+// The same with a wider or narrower search.
+enum cvpc_status cvpc_burst_rx_new_with_options(const struct cvpc_code *code,
+                                                const struct cvpc_burst_options *options,
+                                                struct cvpc_burst_rx **out);
+
+// Takes complex samples as cvpc_packet_rx_receive takes symbols. A packet comes out as soon as its
+// burst's last sample is in. NaN, infinities and impulses count as missing samples.
+enum cvpc_status cvpc_burst_rx_receive(struct cvpc_burst_rx *rx,
+                                       const float *samples,
+                                       size_t samples_len,
+                                       size_t *consumed,
+                                       struct cvpc_packet *packet);
+
+// Ends the stream, as cvpc_packet_rx_flush does.
+enum cvpc_status cvpc_burst_rx_flush(struct cvpc_burst_rx *rx, struct cvpc_packet *packet);
+
+// Reads a burst receiver's totals.
+enum cvpc_status cvpc_burst_rx_counters(const struct cvpc_burst_rx *rx,
+                                        struct cvpc_link_counters *counters);
+
+// Frees a burst receiver. NULL is fine.
+void cvpc_burst_rx_free(struct cvpc_burst_rx *rx);
+
+// Makes a transmitter for a continuous link. On failure *out is NULL.
+enum cvpc_status cvpc_packet_tx_new(const struct cvpc_code *code, struct cvpc_packet_tx **out);
+
+// Takes a copy of a packet of 1 to CVPC_MAX_PACKET_BYTES bytes. Nothing may be pending.
+enum cvpc_status cvpc_packet_tx_send(struct cvpc_packet_tx *tx,
+                                     const uint8_t *packet,
+                                     size_t packet_len);
+
+// Queues one idle frame, which keeps a receiver's loops locked and yields no packet. Nothing may
+// be pending.
+enum cvpc_status cvpc_packet_tx_send_idle(struct cvpc_packet_tx *tx);
+
+// The bits still to be pulled, or 0 for NULL.
+size_t cvpc_packet_tx_pending(const struct cvpc_packet_tx *tx);
+
+// Writes as many pending bits as fit, unpacked. *written receives their number.
+enum cvpc_status cvpc_packet_tx_pull(struct cvpc_packet_tx *tx,
+                                     uint8_t *bits,
+                                     size_t bits_len,
+                                     size_t *written);
+
+// Frees a transmitter. NULL is fine.
+void cvpc_packet_tx_free(struct cvpc_packet_tx *tx);
+
+// Makes a receiver for a continuous link, with list_size as for cvpc_decoder_new. On failure *out
+// is NULL.
+enum cvpc_status cvpc_packet_rx_new(const struct cvpc_code *code,
+                                    uint32_t list_size,
+                                    struct cvpc_packet_rx **out);
+
+// Takes soft symbols, one a bit, until a packet is complete. *consumed receives their number.
+//
+// Call again with the rest, even if that is empty, until packet->data is NULL: then everything is
+// consumed and no packet is waiting. A packet comes out whole or not at all, in order, as soon as
+// its last symbol is in. How a stream is cut into calls changes nothing.
+enum cvpc_status cvpc_packet_rx_receive(struct cvpc_packet_rx *rx,
+                                        const float *soft,
+                                        size_t soft_len,
+                                        size_t *consumed,
+                                        struct cvpc_packet *packet);
+
+// Ends the stream: decodes a frame that lacks its last symbols, if it can, and drops an unfinished
+// packet. Call it until packet->data is NULL; then another stream may follow.
+enum cvpc_status cvpc_packet_rx_flush(struct cvpc_packet_rx *rx, struct cvpc_packet *packet);
+
+// Reads a receiver's totals.
+enum cvpc_status cvpc_packet_rx_counters(const struct cvpc_packet_rx *rx,
+                                         struct cvpc_link_counters *counters);
+
+// Frees a receiver. NULL is fine.
+void cvpc_packet_rx_free(struct cvpc_packet_rx *rx);
 
 // Why this thread's last failed call failed, as a UTF-8 sentence, or "" if none has. Never NULL.
 // The text stays until this thread's next failure.

@@ -131,3 +131,8 @@ fn encoding_and_decoding_allocate_nothing() {
     let program = Program::build(&checkout().join("tests/c_api/allocations.c"));
     assert_eq!(run(&mut program.native_command()), "");
 }
+
+#[test]
+fn link_calls() {
+    assert_eq!(build_and_run("tests/link/calls.c"), "");
+}

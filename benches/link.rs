@@ -1,0 +1,137 @@
+//! The link's measured figures: `cargo bench --bench link [-- speed|loss|noise]`.
+
+#[path = "../tests/link/channel.rs"]
+mod channel;
+
+use std::time::Instant;
+
+use channel::{
+    Path, add_noise, add_real_noise, burst, burst_losses, code, continuous_losses, random_bytes,
+    seeded, symbols,
+};
+use cvpc::link::{
+    BurstOptions, BurstReceiver, BurstTransmitter, Complex32, PacketReceiver, PacketTransmitter,
+};
+
+const CODE: &str = "1024,512";
+const LIST_SIZE: usize = 32;
+
+fn main() {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (name, measure) in [("speed", speed as fn()), ("loss", loss), ("noise", noise)] {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            measure();
+        }
+    }
+}
+
+/// Millions of items a second in the best of several runs, which other programs disturb least.
+fn rate(items: usize, mut run: impl FnMut()) -> f64 {
+    let seconds = |_| {
+        let start = Instant::now();
+        run();
+        start.elapsed().as_secs_f64()
+    };
+    items as f64 / (0..9).map(seconds).fold(f64::INFINITY, f64::min) / 1e6
+}
+
+fn burst_rate(options: BurstOptions, samples: &[Complex32]) -> f64 {
+    let mut receiver = BurstReceiver::with_options(&code(CODE), options).unwrap();
+    rate(samples.len(), || {
+        let mut rest = samples;
+        while receiver.receive(&mut rest).is_some() {}
+    })
+}
+
+fn packet_rate(soft: &[f32]) -> f64 {
+    let mut receiver = PacketReceiver::new(&code(CODE), LIST_SIZE).unwrap();
+    rate(soft.len(), || {
+        let mut rest = soft;
+        while receiver.receive(&mut rest).is_some() {}
+    })
+}
+
+fn speed() {
+    const PACKETS: usize = 100;
+    let mut random = seeded(3);
+    println!("Million samples a second, {CODE}, list {LIST_SIZE}; traffic is back to back");
+    println!("{:<24}{:>10}{:>16}{:>16}", "receiver", "noise", "traffic, -1 dB", "traffic, -4 dB");
+    let print = |receiver: &str, [noise, good, bad]: [f64; 3]| {
+        println!("{receiver:<24}{noise:>10.1}{good:>16.1}{bad:>16.1}")
+    };
+    // At -4 dB every frame is found and then fails, which is the most work.
+    let loads = [(0.0, 0.0), (1.0, -1.0), (1.0, -4.0)];
+
+    for (samples_per_symbol, offset) in [(2, 0.02), (4, 0.02), (16, 0.02), (4, 0.25)] {
+        let mut transmitter = BurstTransmitter::new(&code(CODE), samples_per_symbol).unwrap();
+        let mut traffic = Vec::new();
+        for _ in 0..PACKETS {
+            let path = Path { delay: 0.0, ..Path::random(&mut random) };
+            traffic.extend(path.apply(
+                &burst(&mut transmitter, &random_bytes(&mut random, 48)),
+                samples_per_symbol,
+            ));
+        }
+        let rates = loads.map(|(level, snr_db)| {
+            let mut samples: Vec<_> = traffic.iter().map(|sample| sample * level).collect();
+            add_noise(&mut random, &mut samples, samples_per_symbol, snr_db);
+            burst_rate(
+                BurstOptions::new(samples_per_symbol, LIST_SIZE).max_frequency_offset(offset),
+                &samples,
+            )
+        });
+        print(&format!("bursts, {samples_per_symbol} sps, ±{offset}"), rates);
+    }
+
+    let mut transmitter = PacketTransmitter::new(&code(CODE)).unwrap();
+    let traffic: Vec<_> = (0..PACKETS)
+        .flat_map(|_| symbols(&mut transmitter, &random_bytes(&mut random, 48)))
+        .collect();
+    let rates = loads.map(|(level, snr_db)| {
+        let mut soft: Vec<_> = traffic.iter().map(|symbol| symbol * level).collect();
+        add_real_noise(&mut random, &mut soft, snr_db);
+        packet_rate(&soft)
+    });
+    print("continuous", rates);
+}
+
+fn loss() {
+    const PACKETS: usize = 5000;
+    println!("48-byte packets lost of {PACKETS}, list {LIST_SIZE}; bursts at 2 samples a symbol");
+    println!("{:<12}{:>10}{:>12}{:>10}", "code", "Es/N0, dB", "continuous", "bursts");
+    let points = [
+        (CODE, &[-2.0, -1.5, -1.0][..]),
+        ("2048,512", &[-5.0, -4.5]),
+        ("4096,512", &[-8.0, -7.0, -6.0]),
+    ];
+    for (name, levels) in points {
+        for &snr_db in levels {
+            let continuous = continuous_losses(name, snr_db, PACKETS);
+            let bursts = burst_losses(name, 2, snr_db, PACKETS, Path::random);
+            println!("{name:<12}{snr_db:>10.1}{continuous:>12}{bursts:>10}");
+        }
+    }
+}
+
+fn noise() {
+    const CHUNK: usize = 100_000;
+    const CHUNKS: usize = 1000;
+    println!("Counters after {:e} samples of noise", CHUNK * CHUNKS);
+    let mut random = seeded(4);
+    // Without a CRC in the code, only the link's own checks stand against a false frame.
+    for name in [CODE, "1024,512,crc=none"] {
+        let mut bursts = BurstReceiver::new(&code(name), 2, LIST_SIZE).unwrap();
+        let mut continuous = PacketReceiver::new(&code(name), LIST_SIZE).unwrap();
+        for _ in 0..CHUNKS {
+            let mut samples = vec![Complex32::ZERO; CHUNK];
+            add_noise(&mut random, &mut samples, 2, 0.0);
+            let soft: Vec<_> = samples.iter().map(|sample| sample.re).collect();
+            let (mut samples, mut soft) = (&samples[..], &soft[..]);
+            while bursts.receive(&mut samples).is_some() {}
+            while continuous.receive(&mut soft).is_some() {}
+        }
+        println!("{name}, bursts: {:?}", bursts.counters());
+        println!("{name}, continuous: {:?}", continuous.counters());
+    }
+}

@@ -1,0 +1,10 @@
+//! Packets on a continuous link and in bursts, through the public API.
+
+mod allocation;
+mod burst;
+mod channel;
+mod continuous;
+mod format;
+mod properties;
+mod receiving;
+mod reference;
