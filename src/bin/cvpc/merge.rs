@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::files;
 use crate::results::{self, Printer, Record, ResultFile, Style};
 
 /// Combine the shares of a campaign that `cvpc simulate` ran on several ranks or machines
@@ -24,16 +25,13 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let mut records = Vec::new();
     for path in &args.files {
-        let context = || format!("cannot read the results in {}", path.display());
-        records.extend(results::read(path).with_context(context)?);
+        records.extend(results::read(path)?);
     }
     check_one_campaign(&records)?;
     let points = add_up(records)?;
 
     if let Some(output) = &args.output {
-        let target = output.canonicalize().ok();
-        let is_input = |path: &PathBuf| target.is_some() && path.canonicalize().ok() == target;
-        ensure!(!args.files.iter().any(is_input), "{} is also an input", output.display());
+        files::check_distinct(output, &args.files)?;
         let mut file = ResultFile::open(output)?;
         points.iter().try_for_each(|point| file.save(point))?;
     }

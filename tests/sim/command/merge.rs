@@ -43,11 +43,12 @@ fn shares_can_be_merged_in_stages_with_a_warning_while_some_are_missing() {
     let partial =
         folder.command("merge r.2-of-3.jsonl r.0-of-3.jsonl --output two").output().unwrap();
     assert!(String::from_utf8_lossy(&partial.stderr).contains("only 2 of 3 shares"), "{partial:?}");
+    folder.run("merge two --output all");
     folder.run("merge two r.1-of-3.jsonl --output all");
     assert_eq!(counts(&parse(&folder.read("all"))), counts(&folder.json(CAMPAIGN)));
 
     folder.assert_refused("merge two r.2-of-3.jsonl", "share 2 of 3 is repeated");
-    folder.assert_refused("merge two r.1-of-3.jsonl --output ./two", "also an input");
+    folder.assert_refused("merge two r.1-of-3.jsonl --output ./two", "input");
 
     folder.write("interrupted", folder.read("r.1-of-3.jsonl").lines().next().unwrap());
     let frames: Vec<_> =

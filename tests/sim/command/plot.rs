@@ -51,6 +51,17 @@ fn tables_made_by_hand_are_drawn() {
 }
 
 #[test]
+fn the_crossing_of_two_curves_of_operations_is_reported() {
+    let folder = Folder::new();
+    let table = "label,list,operations,fer\nA,1,1e4,1e-1\nA,16,1e8,1e-5\nB,2,1e3,1e-1\nB,54,1e6,1e-2\nB,99,1e7,1e-3\n";
+    folder.write("table", table);
+    assert_eq!(
+        folder.run("plot table -x operations --output plot.svg"),
+        "A (list 1.4) crosses B (list 10.4) at 3.16e4 operations and an error rate of 3.2e-2\n"
+    );
+}
+
+#[test]
 fn what_cannot_be_drawn_is_refused() {
     let folder = Folder::new();
     for (table, cause) in [

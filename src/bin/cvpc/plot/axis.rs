@@ -14,7 +14,7 @@ pub enum Horizontal {
     Probability,
     /// The decoder's speed
     Mbps,
-    /// Additions and comparisons a frame
+    /// Additions and comparisons a frame; also prints where the curves cross
     Operations,
 }
 

@@ -53,7 +53,7 @@ impl<B: DrawingBackend> Canvas<B> {
         self.0.fill(&WHITE).map_err(failure)
     }
 
-    pub fn line(&self, places: &[Place], colour: RGBColor, width: f64) -> Result<()> {
+    pub fn line(&self, places: &[Place], colour: impl Color, width: f64) -> Result<()> {
         let style = colour.stroke_width((width * DETAIL) as u32);
         self.0.draw(&PathElement::new(pixels(places), style)).map_err(failure)
     }

@@ -62,15 +62,17 @@ pub fn group(rows: &[Row], x_axis: Horizontal, y_axis: Vertical) -> Result<Vec<C
     Ok(curves)
 }
 
+type Detail<'a> = dyn Fn(&Row) -> Option<String> + 'a;
+
 /// The label or the code, and whatever else tells this row's curve from others of that name.
 fn name(row: &Row, rows: &[Row], x_axis: Horizontal) -> String {
-    let base = |row: &'_ Row| row.label.clone().or(row.code.clone()).unwrap_or_default();
+    let base = |row: &Row| row.label.clone().or(row.code.clone()).unwrap_or_default();
     let along = |row: &Row| match x_axis.is_noise() {
         true => row.list.map(|list| format!("list {list}")),
         false => (row.ebn0_db.map(|decibels| format!("{decibels} dB")))
             .or(row.probability.map(|probability| format!("p = {probability}"))),
     };
-    let details: [&dyn Fn(&Row) -> Option<String>; 5] = [
+    let details: [&Detail; 5] = [
         &|row| row.code.clone().filter(|_| row.label.is_some()),
         &|row| row.channel.map(|channel| channel.to_string()),
         &|row| row.decoder.clone(),
@@ -89,7 +91,7 @@ fn name(row: &Row, rows: &[Row], x_axis: Horizontal) -> String {
     parts.join(", ")
 }
 
-/// The finite-length limit of each channel and size of code, over the rates that the curves span.
+/// The finite-length limit of each channel and size of code, down to the lowest rate of the curves.
 pub fn limits(rows: &[Row], x_axis: Horizontal, curves: &[Curve]) -> Vec<Curve> {
     let mut sizes: Vec<(Channel, usize, usize)> = Vec::new();
     for row in rows {
@@ -110,7 +112,7 @@ pub fn limits(rows: &[Row], x_axis: Horizontal, curves: &[Curve]) -> Vec<Curve> 
             Channel::Erasure => [0.999_999, 1e-9],
             _ => [-20.0, 60.0],
         };
-        let from = level_for(highest.max(10.0 * lowest).min(0.9), noisy, clean, at)?;
+        let from = level_for(highest.min(0.1).max(10.0 * lowest).min(0.9), noisy, clean, at)?;
         let to = level_for(lowest, noisy, clean, at)?;
         let point = |step| {
             let x = from + (to - from) * f64::from(step) / f64::from(LIMIT_STEPS);

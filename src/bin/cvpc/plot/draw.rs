@@ -32,8 +32,6 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(60, 60, 60),
 ];
 const INK: RGBColor = RGBColor(40, 40, 40);
-const MAJOR_GRID: RGBColor = RGBColor(208, 208, 208);
-const MINOR_GRID: RGBColor = RGBColor(238, 238, 238);
 
 /// A circle, a square, a triangle, a diamond and a triangle on its tip.
 const MARKERS: [(u32, f64); 5] = [(24, 0.0), (4, 45.0), (3, -90.0), (4, 0.0), (3, 90.0)];
@@ -104,14 +102,15 @@ impl Figure {
         let xs = points().map(|point| along(point.x));
         let x_scale =
             if self.x.is_noise() { Scale::linear(xs) } else { Scale::logarithmic(xs, f64::MAX) };
-        let y_scale = Scale::logarithmic(points().map(|point| point.y[0].log10()), 0.0);
+        let rates = points().flat_map(|point| point.y).filter(|&rate| rate > 0.0);
+        let y_scale = Scale::logarithmic(rates.map(f64::log10), 0.0);
         let across = |x: f64| LEFT + (RIGHT - LEFT) * x_scale.fraction(x);
         let up = |decades: f64| bottom - PLOT_HEIGHT * y_scale.fraction(decades);
 
         canvas.clear()?;
         for (x, label) in &x_scale.marks {
             let x = across(*x);
-            canvas.line(&[(x, top), (x, bottom)], grid_colour(label), 1.0)?;
+            canvas.line(&[(x, top), (x, bottom)], INK.mix(grid_opacity(label)), 1.0)?;
             canvas.text(
                 label.as_deref(),
                 (x, bottom + 15.0),
@@ -121,7 +120,7 @@ impl Figure {
         }
         for (y, label) in &y_scale.marks {
             let y = up(*y);
-            canvas.line(&[(LEFT, y), (RIGHT, y)], grid_colour(label), 1.0)?;
+            canvas.line(&[(LEFT, y), (RIGHT, y)], INK.mix(grid_opacity(label)), 1.0)?;
             canvas.text(label.as_deref(), (LEFT - 7.0, y), HPos::Right, font(TEXT).color(&INK))?;
         }
         canvas.line(&[(LEFT, top), (LEFT, bottom), (RIGHT, bottom)], INK, 1.0)?;
@@ -189,6 +188,6 @@ impl Figure {
     }
 }
 
-fn grid_colour(label: &Option<String>) -> RGBColor {
-    if label.is_some() { MAJOR_GRID } else { MINOR_GRID }
+fn grid_opacity(label: &Option<String>) -> f64 {
+    if label.is_some() { 0.22 } else { 0.08 }
 }

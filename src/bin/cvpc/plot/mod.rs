@@ -2,16 +2,19 @@
 
 mod axis;
 mod canvas;
+mod crossing;
 mod curves;
 mod draw;
 mod rows;
 
 use std::fs;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 
+use crate::files;
 use axis::{Horizontal, Vertical};
 use draw::Figure;
 
@@ -45,10 +48,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
         Some("png") => Figure::png,
         _ => bail!("the picture's name must end in .svg or .png, not {}", args.output.display()),
     };
+    files::check_distinct(&args.output, &args.files)?;
     let mut rows = Vec::new();
     for path in &args.files {
-        let context = || format!("cannot read the results in {}", path.display());
-        rows.extend(rows::read(path).with_context(context)?);
+        rows.extend(rows::read(path)?);
     }
 
     let has_probability = rows.first().is_some_and(|row| row.probability.is_some());
@@ -58,8 +61,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let has_limit = x.is_noise() && args.y == Vertical::Fer && !args.no_limit;
     let limits = if has_limit { curves::limits(&rows, x, &curves) } else { Vec::new() };
 
+    let crossings =
+        if x == Horizontal::Operations { crossing::describe(&curves) } else { Vec::new() };
+
     let picture = render(&Figure { title: args.title, x, y: args.y, curves, limits })?;
-    fs::write(&args.output, picture)
-        .with_context(|| format!("cannot write {}", args.output.display()))?;
+    fs::write(&args.output, picture).with_context(|| files::cannot_write(&args.output))?;
+    for sentence in crossings {
+        writeln!(io::stdout(), "{sentence}")?;
+    }
     Ok(ExitCode::SUCCESS)
 }

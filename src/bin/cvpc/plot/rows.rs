@@ -1,12 +1,13 @@
 //! Reading points to plot. Unlike a result file, a table made by hand may have few fields.
 
+use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use cvpc::sim::Channel;
 use serde::Deserialize;
 
-use crate::results;
+use crate::{files, results};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -36,25 +37,29 @@ pub struct Row {
     pub undetected_high: Option<f64>,
 }
 
-/// JSON lines, or CSV with a header. Lines that start with `#` are comments, and rows with neither
-/// a label nor a code are named after the file.
+/// Rows with neither a label nor a code are named after the file.
 pub fn read(path: &Path) -> Result<Vec<Row>> {
-    let text = results::read_text(path)?;
-    let is_data = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
-    let first = text.lines().find(is_data).context("it is empty")?;
-    let mut rows: Vec<Row> = if first.trim_start().starts_with('{') {
-        let lines = text.lines().enumerate().filter(|(_, line)| is_data(line));
-        let parse =
-            |(i, line)| serde_json::from_str(line).with_context(|| format!("line {}", i + 1));
-        lines.map(parse).collect::<Result<_>>()?
-    } else {
-        let separator = [b'\t', b';'].into_iter().find(|byte| first.as_bytes().contains(byte));
-        let mut csv = csv::ReaderBuilder::new();
-        csv.delimiter(separator.unwrap_or(b',')).comment(Some(b'#')).trim(csv::Trim::All);
-        csv.from_reader(text.as_bytes()).deserialize().collect::<Result<_, _>>()?
-    };
+    let mut rows = parse(files::open(path)?).with_context(|| files::cannot_read(path))?;
     for row in rows.iter_mut().filter(|row| row.label.is_none() && row.code.is_none()) {
         row.label = path.file_stem().map(|name| name.to_string_lossy().into_owned());
     }
     Ok(rows)
+}
+
+/// JSON lines, or CSV with a header. Lines that start with `#` are comments.
+fn parse(source: impl Read) -> Result<Vec<Row>> {
+    let text = results::read_text(source)?;
+    let is_data = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
+    let first = text.lines().find(is_data).context("it is empty")?;
+    if first.trim_start().starts_with('{') {
+        let lines = text.lines().enumerate().filter(|(_, line)| is_data(line));
+        let parse =
+            |(i, line)| serde_json::from_str(line).with_context(|| format!("line {}", i + 1));
+        lines.map(parse).collect()
+    } else {
+        let separator = [b'\t', b';'].into_iter().find(|byte| first.as_bytes().contains(byte));
+        let mut csv = csv::ReaderBuilder::new();
+        csv.delimiter(separator.unwrap_or(b',')).comment(Some(b'#')).trim(csv::Trim::All);
+        Ok(csv.from_reader(text.as_bytes()).deserialize().collect::<Result<_, _>>()?)
+    }
 }

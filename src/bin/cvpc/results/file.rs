@@ -1,32 +1,32 @@
 //! Result files: JSON lines, replaced in one step so that an interruption loses nothing.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::Record;
+use crate::{files, text};
 
 /// Some 100,000 records.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
-/// The text of a file, or of standard input for `-`. A byte-order mark gives its encoding.
-pub fn read_text(path: &Path) -> Result<String> {
-    let source: Box<dyn Read> = match path.to_str() {
-        Some("-") => Box::new(io::stdin()),
-        _ => Box::new(File::open(path)?),
-    };
-    let mut text = Vec::new();
-    let decoded = DecodeReaderBytesBuilder::new().strip_bom(true).build(source);
-    decoded.take(MAX_FILE_BYTES + 1).read_to_end(&mut text)?;
-    ensure!(text.len() as u64 <= MAX_FILE_BYTES, "it is past the limit of {MAX_FILE_BYTES} bytes");
-    Ok(String::from_utf8_lossy(&text).into_owned())
+/// The whole of a table of results, in whatever encoding it was saved.
+pub fn read_text(source: impl Read) -> Result<String> {
+    let mut bytes = Vec::new();
+    text::to_utf8(source)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, "it is past the limit of {MAX_FILE_BYTES} bytes");
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
+/// The records of a file, or of standard input for `-`.
 pub fn read(path: &Path) -> Result<Vec<Record>> {
-    let text = read_text(path)?;
+    parse(files::open(path)?).with_context(|| files::cannot_read(path))
+}
+
+fn parse(source: impl Read) -> Result<Vec<Record>> {
+    let text = read_text(source)?;
     let lines = text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty());
     lines.map(|(i, line)| Record::parse(line).with_context(|| format!("line {}", i + 1))).collect()
 }
@@ -43,17 +43,16 @@ impl ResultFile {
     /// Opens the file with the records it has, or makes it.
     pub fn open(path: &Path) -> Result<Self> {
         let open = || -> Result<Self> {
-            ensure!(path != Path::new("-"), "for standard output, use --json");
+            ensure!(!files::is_standard(path), "for standard output, use --json");
             ensure!(fs::metadata(path).map_or(true, |m| m.is_file()), "it is not a regular file");
-            let locked = File::options().append(true).create(true).open(path)?;
+            let locked = File::options().read(true).append(true).create(true).open(path)?;
             lock(&locked)?;
-            let path = path.canonicalize()?;
-            Ok(Self { records: read(&path)?, path, locked })
+            Ok(Self { path: path.canonicalize()?, records: parse(&locked)?, locked })
         };
         open().with_context(|| format!("cannot keep results in {}", path.display()))
     }
 
-    /// The earlier state of the same shares of the same point.
+    /// The earlier state of this point: with the same shares, or with some of them.
     pub fn earlier(&self, record: &Record) -> Option<&Record> {
         self.position(record).map(|position| &self.records[position])
     }
@@ -70,7 +69,8 @@ impl ResultFile {
     fn position(&self, record: &Record) -> Option<usize> {
         self.records.iter().position(|known| {
             known.setup == record.setup
-                && (&known.shares, known.share_count) == (&record.shares, record.share_count)
+                && known.share_count == record.share_count
+                && known.shares.iter().all(|share| record.shares.contains(share))
         })
     }
 

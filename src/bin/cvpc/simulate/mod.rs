@@ -8,10 +8,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use cvpc::Code;
 use cvpc::sim::{Channel, Counts, Experiment, Share};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::options::CodeName;
 use crate::results::{DecoderName, Printer, Record, ResultFile, Setup, Style};
 use sweep::Sweep;
 
@@ -22,11 +22,10 @@ const BAR_STEPS: u64 = 1000;
 /// Measure a code's error rates on a simulated channel
 #[derive(clap::Args)]
 pub struct Args {
-    /// The code: a name such as 1024,512, or a code file
-    #[arg(long)]
-    code: String,
+    #[command(flatten)]
+    code: CodeName,
     /// The list sizes
-    #[arg(long, value_name = "L,...", value_delimiter = ',', default_value = "8")]
+    #[arg(long, value_name = "L,...", value_delimiter = ',', default_value = "32")]
     list: Vec<usize>,
     /// Use the whole list on every frame, even when a shorter one passes the CRC
     #[arg(long)]
@@ -101,7 +100,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 impl Args {
     /// Every point with its empty record, checked before any time is spent on the first.
     fn points(&self, share: Share) -> Result<Vec<(Experiment, Record)>> {
-        let code = Code::new(&self.code)?;
+        let code = self.code.resolve()?;
         let channel = match self.channel {
             ChannelName::Awgn => Channel::Awgn,
             ChannelName::Rayleigh => Channel::Rayleigh,
@@ -150,7 +149,7 @@ impl Args {
             seed: self.seed,
         };
         Record {
-            code: self.code.clone(),
+            code: self.code.path().display().to_string(),
             label: self.label.clone(),
             setup,
             shares: vec![share.index()],

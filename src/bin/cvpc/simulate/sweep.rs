@@ -2,7 +2,9 @@
 
 use std::str::FromStr;
 
-use anyhow::{Context, Error, Result, bail, ensure};
+use anyhow::{Error, Result, anyhow, bail, ensure};
+
+use crate::options;
 
 const MAX_POINTS: f64 = 1000.0;
 
@@ -35,8 +37,7 @@ impl FromStr for Sweep {
 }
 
 fn number(text: &str) -> Result<f64> {
-    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    number.with_context(|| format!("\"{text}\" is not a number"))
+    options::finite(text.trim()).map_err(|_| anyhow!("\"{text}\" is not a number"))
 }
 
 /// Makes 0.1 + 0.2 the same point as 0.3, and −0 the same as 0.
