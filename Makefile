@@ -76,8 +76,9 @@ lint: $(linters)/ruff
 	cargo clippy --locked --no-default-features -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps
 
+# The ignored tests need Open MPI and GNU Radio, which `make test` has installed.
 test-rust:
-	cargo test --locked
+	cargo test --locked -- --include-ignored
 
 test-module: module
 	cd $(out)/gr-cvpc && ctest --output-on-failure --parallel $$(nproc)

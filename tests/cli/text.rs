@@ -45,6 +45,7 @@ fn the_usual_layouts_give_the_same_payload() {
         ("Export-Csv", "#TYPE Double\n\"Value\"\n".to_owned() + &column(|x| format!("\"{x}\""))),
         ("typographic signs", column(|x| format!("\u{a0}{x:+}").replace('-', "\u{2212}"))),
         ("I and Q", "I,Q\n".to_owned() + &column(|x| format!("{x},0.25"))),
+        ("Q and I", "imag,real\n".to_owned() + &column(|x| format!("0.25,{x}"))),
         ("MATLAB complex", column(|x| format!("{x:e}-1e-3i"))),
         (
             "Octave complex",
@@ -107,6 +108,21 @@ fn a_fault_names_its_line_and_the_frames_before_it_are_kept() {
         let run = Folder::new().decode("a.txt", format!("{good}{fault}\n"));
         run.exits(2).says(cause);
         assert!(cause == "binary" || run.output() == payload(32), "{cause}");
+    }
+}
+
+#[test]
+fn a_fault_in_the_first_row_is_not_taken_for_a_header() {
+    for (first, cause) in [
+        ("n/a,1,1,1", "line 2: \"n/a\" is not a number"),
+        ("1.2.3", "line 2: \"1.2.3\" is not a number"),
+        (",1,1,1", "line 2 has an empty cell"),
+        ("(0.5),1,1,1", "line 2: (0.5) may be a negative number"),
+        ("about 1", "line 2 has words as well as numbers"),
+        ("1,1,1,", "line 2 has 3 cells, and most have 4"),
+    ] {
+        let text = format!("a,b,c,d\n{first}\n") + &table(4, ",", "\n", plain);
+        Folder::new().decode("a.csv", text).says(cause);
     }
 }
 

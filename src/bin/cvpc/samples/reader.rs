@@ -151,3 +151,74 @@ fn seekable(path: &Path) -> Result<File> {
     copy.rewind()?;
     Ok(copy)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    /// A pipe that delivers a few bytes at a time.
+    struct Trickle(Cursor<Vec<u8>>, u64);
+
+    impl Read for Trickle {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.0.by_ref().take(self.1).read(buffer)
+        }
+    }
+
+    /// The bits of each sample, which make NaN comparable.
+    fn read(bytes: &[u8], format: Format, piece: u64) -> Result<Vec<[u32; 2]>, String> {
+        let input = Box::new(Trickle(Cursor::new(bytes.to_vec()), piece));
+        let mut reader =
+            Reader::new(input, ReadOptions::default(), format).map_err(|e| e.to_string())?;
+        let mut samples = Vec::new();
+        while reader.read(&mut samples).map_err(|error| format!("{error:#}"))? {}
+        Ok(samples.iter().map(|sample| [sample.re.to_bits(), sample.im.to_bits()]).collect())
+    }
+
+    fn valid_files() -> Vec<(Vec<u8>, Format)> {
+        vec![
+            ([wav::header(true, 8000.0, Some(40)).unwrap(), vec![7; 40]].concat(), Format::Wav),
+            ([npy::header(true, 40), vec![7; 40]].concat(), Format::Npy),
+            (("I;Q\r\n".to_owned() + &"-0,5;\"1,25e3\" # µ\r\n".repeat(5)).into(), Format::Text),
+            (b"x = [(1+2j), 3-1e-2i, nan;\n4, 5, 6]".into(), Format::Text),
+            (vec![7; 41], Format::Cs16),
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(Config {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::with_cases(1000)
+        })]
+
+        #[test]
+        fn a_damaged_file_reads_the_same_in_pieces_of_any_size(
+            (mut bytes, format) in select(valid_files()),
+            changes in prop::collection::vec((any::<Index>(), any::<u8>()), 0..3),
+            cut in 0..12usize,
+            piece in 1..9u64,
+        ) {
+            changes.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
+            bytes.truncate(bytes.len() - cut);
+            prop_assert_eq!(read(&bytes, format, piece), read(&bytes, format, u64::MAX));
+        }
+
+        #[test]
+        fn text_gives_back_the_floats_that_were_printed(
+            values in prop::collection::vec(prop::num::f32::NORMAL, 1..60),
+            width in select(vec![1, 3, 8, 100]),
+            (between, mark) in select(vec![(",", "."), (" ", "."), (";", ","), ("\t", ",")]),
+            end in select(vec!["\n", "\r\n", "\r"]),
+        ) {
+            let cells: Vec<_> = values.iter().map(|x| format!("{x:.8e}").replace('.', mark)).collect();
+            let text: String = cells.chunks(width).map(|row| row.join(between) + end).collect();
+            let expected = values.iter().map(|value| [value.to_bits(), 0]).collect();
+            prop_assert_eq!(read(text.as_bytes(), Format::Text, 5), Ok(expected));
+        }
+    }
+}

@@ -7,7 +7,8 @@ use anyhow::{Result, bail, ensure};
 const MAX_CELL_BYTES: usize = 4096;
 const END_OF_DOS_FILE: u8 = 0x1a;
 /// They look like comments, but stand where a number should be.
-const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#NUM!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?"];
+pub const SPREADSHEET_ERRORS: [&str; 6] =
+    ["#N/A", "#NUM!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?"];
 
 /// The text between two separators, without quotes and brackets.
 #[derive(Clone, Default)]
@@ -18,6 +19,8 @@ pub struct Cell {
     /// Its place among the cells of the line, counting from 1.
     pub column: usize,
     pub quoted: bool,
+    /// It is alone in parentheses.
+    pub enclosed: bool,
     /// An empty cell precedes it, as in `1,,2`.
     pub after_gap: bool,
     /// It opens a list, as in `x = [1`.
@@ -35,7 +38,8 @@ pub struct Cells<R> {
     /// Whether the line had a cell since its last comma or semicolon.
     filled: bool,
     after_equals: bool,
-    after_return: bool,
+    /// The byte just passed, if it was a separator.
+    separator: Option<u8>,
 }
 
 impl<R: Read> Cells<R> {
@@ -48,7 +52,7 @@ impl<R: Read> Cells<R> {
             column: 0,
             filled: false,
             after_equals: false,
-            after_return: false,
+            separator: None,
         }
     }
 
@@ -82,20 +86,20 @@ impl<R: Read> Cells<R> {
     fn pass_separator(&mut self, byte: u8, next: &mut Cell) {
         match byte {
             b'\r' | b'\n' => {
-                self.line += u64::from(byte == b'\r' || !self.after_return);
+                self.line += u64::from(byte == b'\r' || self.separator != Some(b'\r'));
                 (self.column, self.filled, next.after_gap) = (0, false, false);
             }
             b',' | b';' => next.after_gap |= !std::mem::take(&mut self.filled),
             b'[' => next.starts_list |= self.after_equals,
             _ => {}
         }
-        self.after_return = byte == b'\r';
+        self.separator = Some(byte);
         self.input.consume(1);
     }
 
     /// False if it turns out to be a comment or blank.
     fn read_cell(&mut self, cell: &mut Cell) -> Result<bool> {
-        self.after_return = false;
+        let opened = self.separator.take() == Some(b'(');
         self.bytes.clear();
         cell.quoted = self.peek()? == Some(b'"');
         self.input.consume(cell.quoted.into());
@@ -109,6 +113,7 @@ impl<R: Read> Cells<R> {
             self.bytes.push(byte);
             self.input.consume(1);
         };
+        cell.enclosed = opened && self.peek()? == Some(b')');
         cell.text.clear();
         // Only headers and comments can have letters of a legacy code page.
         let text = String::from_utf8_lossy(&self.bytes);

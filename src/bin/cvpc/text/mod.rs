@@ -85,6 +85,11 @@ impl Table {
         notes: &mut Vec<String>,
     ) -> Result<Self> {
         let table = Self::survey(input, column, decimal, None)?;
+        if let Some(line) = table.survey.doubtful_header {
+            notes.push(format!(
+                "line {line} has words as well as numbers, and is taken as a header"
+            ));
+        }
         if table.survey.numbered {
             notes.push("the first column numbers the rows, and is skipped".into());
         }
@@ -130,7 +135,8 @@ impl Table {
                     notes.push("the text is cut off between an I and its Q".into());
                     return Ok(count > 0);
                 };
-                value.im = second.re;
+                let (i, q) = if self.survey.swapped { (second, value) } else { (value, second) };
+                value = Complex64::new(i.re, q.re);
             }
             samples.push(Complex32::new(value.re as f32, value.im as f32));
             if self.cells.would_wait() {
@@ -146,17 +152,28 @@ impl Table {
             if !self.cells.next(&mut self.cell)? {
                 return Ok(None);
             }
-            let Cell { ref text, line, column, unterminated, .. } = self.cell;
+            let Cell { ref text, line, column, unterminated, enclosed, .. } = self.cell;
             if (line, column) < self.survey.start {
                 continue;
             }
             self.check_place(previous)?;
+            let short = |&width: &usize| previous.0 >= self.survey.start.0 && previous.1 < width;
+            if let Some(width) = self.survey.width.take_if(|width| column == 1 && short(width)) {
+                notes.push(format!(
+                    "line {} has {} cells, and most have {width}",
+                    previous.0, previous.1
+                ));
+            }
             if self.column.map_or(self.survey.numbered && column == 1, |chosen| chosen != column) {
                 continue;
             }
             ensure!(
                 self.survey.decimal == Decimal::Point || !text.contains('.'),
                 "line {line}: {text} has a point, where other numbers have a decimal comma"
+            );
+            ensure!(
+                !enclosed || number::is_complex(text),
+                "line {line}: ({text}) may be a negative number; save it with a minus sign"
             );
             match number::parse(text) {
                 Some(value) => return Ok(Some(value)),
@@ -171,9 +188,9 @@ impl Table {
     /// Refuses a missing or surplus cell, which would shift every number after it.
     fn check_place(&self, (previous_line, previous_column): (u64, usize)) -> Result<()> {
         let Cell { line, column, after_gap, .. } = self.cell;
-        let Survey { width, pairs, numbered, start, .. } = self.survey;
+        let Survey { width, pairs, numbered, indented, start, .. } = self.survey;
         ensure!(
-            !after_gap || column == 1,
+            !after_gap || column == 1 && indented,
             "line {line} has an empty cell; write nan for a lost value"
         );
         let needed = self.column.or(width.filter(|_| pairs || numbered)).unwrap_or(1);

@@ -10,7 +10,8 @@ pub fn parse(text: &str) -> Option<Complex64> {
         return Some(real.into());
     }
     let text = with_plain_signs(text)?;
-    let text = text.trim_matches(['(', ')']);
+    // In a spreadsheet, a real number in parentheses is negative.
+    let text = if is_complex(&text) { text.trim_matches(['(', ')']) } else { &text };
     let Some(parts) = text.strip_suffix(['i', 'j']) else {
         // R and Octave write a missing value as NA.
         return if text == "NA" { Some(f64::NAN) } else { text.parse().ok() }.map(Into::into);

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::cells::{Cell, Cells};
+use super::cells::{Cell, Cells, SPREADSHEET_ERRORS};
 use super::{Decimal, number};
 
 /// So many rows show the shape of a table.
@@ -23,6 +23,12 @@ pub struct Survey {
     pub complex_cells: bool,
     /// Numbers alternate between I and Q.
     pub pairs: bool,
+    /// The header puts Q before I.
+    pub swapped: bool,
+    /// Rows start with empty cells, as in a table away from a sheet's edge.
+    pub indented: bool,
+    /// The last line of the header, if it has numbers and so might not be one.
+    pub doubtful_header: Option<u64>,
 }
 
 /// The start of a text, and what is already known about it.
@@ -46,7 +52,7 @@ impl Start<'_> {
     pub fn survey(&self) -> Result<Survey> {
         let decimal = self.decimal.map_or_else(|| self.find_decimal(), Ok)?;
         let rows = self.rows(decimal)?;
-        let data = &rows[self.count_header_rows(&rows)?..];
+        let (header, data) = rows.split_at(self.count_header_rows(&rows)?);
         let start = data.first().map_or((0, 0), |row| (row[0].line, row[0].column));
         let width = common_width(data).filter(|_| start.1 == 1);
         let whole_rows = self.column.is_none();
@@ -58,7 +64,20 @@ impl Start<'_> {
         let complex_cells = chosen.any(|cell| number::is_complex(&cell.text));
         let two_columns = width == Some(2 + usize::from(numbered)) && !complex_cells;
         let pairs = whole_rows && (two_columns || self.octave_says("# type:", "complex"));
-        Ok(Survey { decimal, start, width, numbered, complex_cells, pairs })
+        let names = header.last().map_or(&[][..], |row| row);
+        let is_q = |cell: &Cell| matches!(&*cell.text.to_lowercase(), "q" | "im" | "imag");
+        let mixed = names.iter().any(is_number) && !names.iter().all(is_number);
+        Ok(Survey {
+            decimal,
+            start,
+            width,
+            numbered,
+            complex_cells,
+            pairs,
+            swapped: matches!(names, [.., first, _] if is_q(first)),
+            indented: data.iter().all(|row| row[0].after_gap),
+            doubtful_header: mixed.then(|| names[0].line),
+        })
     }
 
     fn rows(&self, decimal: Decimal) -> Result<Vec<Row>> {
@@ -177,11 +196,15 @@ fn common_width(rows: &[Row]) -> Option<usize> {
 
 /// Whether a row is more like numbers with a fault than like a header.
 fn is_damaged(row: &Row) -> bool {
-    let starts_with_digit =
-        row[0].text.trim_start_matches(['+', '-']).starts_with(char::is_numeric);
+    let starts_with_digit = row[0].text.chars().take(2).any(char::is_numeric)
+        && !row[0].text.starts_with(char::is_alphabetic);
     let has_words =
         row.iter().any(|cell| cell.text.chars().filter(|c| c.is_alphabetic()).count() > 1);
+    let is_lost = |cell: &Cell| {
+        SPREADSHEET_ERRORS.contains(&cell.text.as_str()) || cell.text.eq_ignore_ascii_case("n/a")
+    };
     starts_with_digit && !has_words
+        || row.iter().any(is_lost)
         || 2 * row.iter().filter(|cell| is_number(cell)).count() > row.len() + 1
 }
 
