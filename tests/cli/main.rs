@@ -4,3 +4,4 @@ mod coding;
 mod containers;
 mod support;
 mod text;
+mod transfer;

@@ -9,10 +9,15 @@ mod manual;
 mod merge;
 mod options;
 mod plot;
+mod resample;
 mod results;
+mod rx;
 mod samples;
 mod simulate;
 mod text;
+mod transfer;
+mod tx;
+mod waveform;
 
 use std::io;
 use std::process::ExitCode;
@@ -39,6 +44,8 @@ enum Command {
     Info(info::Args),
     Encode(encode::Args),
     Decode(decode::Args),
+    Tx(tx::Args),
+    Rx(rx::Args),
     Simulate(simulate::Args),
     Merge(merge::Args),
     Plot(plot::Args),
@@ -51,6 +58,8 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Decode(args) => decode::run(args),
+        Command::Tx(args) => tx::run(args),
+        Command::Rx(args) => rx::run(args),
         Command::Simulate(args) => simulate::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Plot(args) => plot::run(args),
