@@ -111,7 +111,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if let Some(advice) = check_values(&tally.head, all_failed) {
         eprintln!("cvpc: {advice}");
     } else if all_failed {
-        eprintln!("cvpc: {}", find_cause(&args, &code, &reader, &tally.head)?);
+        eprintln!("cvpc: {}", find_cause(&args, &code, &reader, &tally.head));
     }
     Ok(crate::status(tally.failed == 0 && !all_failed))
 }
@@ -170,23 +170,23 @@ fn check_values(samples: &[Complex32], all_failed: bool) -> Option<&'static str>
 }
 
 /// Tries the likely mistakes on the first frames.
-fn find_cause(args: &Args, code: &Code, reader: &Reader, head: &[Complex32]) -> Result<String> {
-    let works = |polarity, samples: &[Complex32]| {
+fn find_cause(args: &Args, code: &Code, reader: &Reader, head: &[Complex32]) -> String {
+    let errors = |polarity, samples: &[Complex32]| {
         let samples = &samples[..samples.len().min(TRIAL_FRAMES * code.length())];
-        let mut decoder = args.decoder(code, polarity)?;
-        let reports = decode_frames(code, &mut decoder, samples, &mut Vec::new())?;
+        let mut decoder = args.decoder(code, polarity).ok()?;
+        let reports = decode_frames(code, &mut decoder, samples, &mut Vec::new()).ok()?;
         // With a short CRC, noise passes now and then.
         let passed = reports.iter().filter(|report| report.verdict == Verdict::Passed).count();
-        anyhow::Ok(2 * passed > reports.len())
+        (2 * passed > reports.len()).then(|| reports.iter().map(|report| report.corrected).sum())
     };
     let (opposite, name) = match args.polarity {
         Polarity::Inverted => (Polarity::Normal, "normal"),
         _ => (Polarity::Inverted, "inverted"),
     };
     let format = reader.format();
-    Ok(if works(opposite, head)? {
+    if errors(opposite, head).is_some() {
         format!("the sign is inverted: the frames pass with --polarity {name}")
-    } else if let Some(other) = reader.find_format(|s| works(args.polarity, s).unwrap_or(false)) {
+    } else if let Some(other) = reader.find_format(|samples, _| errors(args.polarity, samples)) {
         format!("wrong format: the input was read as {format}, and passes with --format {other}")
     } else {
         format!(
@@ -196,5 +196,5 @@ fn find_cause(args: &Args, code: &Code, reader: &Reader, head: &[Complex32]) -> 
              row, and that the signal is strong enough. Bursts from `cvpc tx` need `cvpc rx`.",
             code.fingerprint()
         )
-    })
+    }
 }

@@ -155,18 +155,23 @@ fn find_cause(
     reader: &Reader,
     seen: Counters,
 ) -> String {
-    let works = |samples: &[Complex32]| {
+    let errors = |samples: &[Complex32], complex| {
         let mut samples = samples[..samples.len().min(TRIAL_SAMPLES)].to_vec();
-        Chain::new(args, code, waveform).is_ok_and(|mut chain| {
-            chain.feed(&mut samples, true, |_| Ok(())).is_ok()
-                && chain.receiver.counters().frames > 0
-        })
+        let mut chain =
+            Chain::new(args, code, waveform).ok().filter(|_| complex == reader.is_complex())?;
+        let mut corrected = 0;
+        let count = |packet: Packet| {
+            corrected += packet.corrected;
+            Ok(())
+        };
+        chain.feed(&mut samples, true, count).ok()?;
+        (chain.receiver.counters().frames > 0).then_some(corrected)
     };
     let (format, sps) = (reader.format(), waveform.file_sps);
     if seen.frames > 0 {
         "frames decode, but no packet is whole: the input is cut off, or the signal is too weak"
             .into()
-    } else if let Some(other) = reader.find_format(works) {
+    } else if let Some(other) = reader.find_format(errors) {
         format!("wrong format: the input was read as {format}, and decodes with --format {other}")
     } else if seen.frames_failed > 0 {
         format!(

@@ -124,20 +124,27 @@ impl Reader {
         self.notes.drain(..).for_each(|note| eprintln!("cvpc: warning: {note}"));
     }
 
-    /// Reads the start of a headerless input again in each other format, until one `works`.
-    pub fn find_format(&self, mut works: impl FnMut(&[Complex32]) -> bool) -> Option<Format> {
+    /// Reads the start of a headerless input again in each other format, and returns the best.
+    ///
+    /// `errors` learns whether the samples are complex, and gives `None` if they do not decode.
+    pub fn find_format(
+        &self,
+        errors: impl Fn(&[Complex32], bool) -> Option<usize>,
+    ) -> Option<Format> {
         let Source::Binary(source) = &self.source else { return None };
         self.format.headerless()?;
         let others = Format::value_variants().iter().copied();
-        others.filter(|&other| other != self.format && other != Format::Sigmf).find(|&other| {
-            let options = ReadOptions { format: Some(other), ..ReadOptions::default() };
-            let head = Box::new(Cursor::new(source.head().to_vec()));
-            Self::new(head, options, other).is_ok_and(|mut reader| {
+        let tried = others
+            .filter(|&other| other != self.format && other != Format::Sigmf)
+            .filter_map(|other| {
+                let options = ReadOptions { format: Some(other), ..ReadOptions::default() };
+                let head = Box::new(Cursor::new(source.head().to_vec()));
+                let mut reader = Self::new(head, options, other).ok()?;
                 let mut samples = Vec::new();
                 while let Ok(true) = reader.read(&mut samples) {}
-                works(&samples)
-            })
-        })
+                Some((other, errors(&samples, reader.is_complex())?))
+            });
+        tried.min_by_key(|&(_, errors)| errors).map(|(format, _)| format)
     }
 }
 
