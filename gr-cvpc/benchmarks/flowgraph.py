@@ -65,18 +65,14 @@ def library_seconds(code: str, list_size: int, fixed: bool, soft: np.ndarray, pa
     return seconds
 
 
-def flowgraph_seconds(decoder: gr.basic_block, soft: Path, passes: int) -> float:
-    """Decode the file `passes` times, with default buffers."""
+def flowgraph_speed(decoder: gr.basic_block, soft: Path, bits: int) -> float:
+    """Frames a second while decoding about `bits` bits from the file, with default buffers."""
     top = gr.top_block()
-    top.connect(
-        blocks.file_source(gr.sizeof_float, str(soft), repeat=True),
-        blocks.head(gr.sizeof_float, passes * SOFT_VALUES),
-        decoder,
-        blocks.null_sink(1),
-    )
+    source = blocks.file_source(gr.sizeof_float, str(soft), repeat=True)
+    top.connect(source, decoder, blocks.head(1, bits), blocks.null_sink(1))
     started = time.perf_counter()
     top.run()
-    return time.perf_counter() - started
+    return float(decoder.frames() / (time.perf_counter() - started))
 
 
 def main() -> None:
@@ -91,21 +87,21 @@ def main() -> None:
         soft = noisy_frames(code, ebn0)
         passes = 1 + int(args.seconds / library_seconds(code, list_size, fixed, soft, 1))
         sizes = cvpc.code_info(code)
-        megabits = passes * SOFT_VALUES / sizes.length * sizes.payload_bits / 1e6
+        frames = passes * SOFT_VALUES // sizes.length
         rounds = []
         with tempfile.NamedTemporaryFile() as file:
             soft.tofile(file.name)
             for _ in range(args.rounds):
-                bare = library_seconds(code, list_size, fixed, soft, passes)
+                bare = frames / library_seconds(code, list_size, fixed, soft, passes)
                 one, two = (
-                    flowgraph_seconds(
+                    flowgraph_speed(
                         cvpc.decoder_fb(code, list_size, fixed_list=fixed, threads=threads),
                         Path(file.name),
-                        passes,
+                        frames * sizes.payload_bits,
                     )
                     for threads in (1, 2)
                 )
-                rounds.append((megabits / bare, bare / one, one / two))
+                rounds.append((bare * sizes.payload_bits / 1e6, one / bare, two / one))
         speed, share, gain = (statistics.median(column) for column in zip(*rounds, strict=True))
         print(f"| {name} | {speed:.1f} | {share:.2f} | {gain:.2f} |", flush=True)
 

@@ -67,9 +67,9 @@ make_decoder(const std::string& code, int list_size, const std::string& polarity
 int batch_frames(int length, int list_size)
 {
     // Enough frames to fill the vector lanes even with the few that need a wider list ...
-    const int wanted = std::clamp((1 << 19) / length, 32, 1024);
+    const int wanted = std::clamp((1 << 20) / length, 32, 1024);
     // ... but a call cannot be interrupted, so it stays short when all of them need the whole list.
-    const int affordable = (1 << 24) / length / list_size;
+    const int affordable = (1 << 25) / length / list_size;
     return std::clamp(affordable, 1, wanted);
 }
 

@@ -2,6 +2,7 @@
 
 #include <gnuradio/cvpc/code_info.h>
 #include <gnuradio/cvpc/fec.h>
+#include <gnuradio/cvpc/link.h>
 #include <gnuradio/cvpc/pdu.h>
 #include <gnuradio/cvpc/stream.h>
 
@@ -17,13 +18,53 @@ namespace
 template <typename Block>
 using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
+// pybind11 finds the inherited _post by trying every block class loaded before ours, which takes
+// some 300 microseconds a message.
+template <typename Block>
+auto pdu_class(py::module& module, const char* name, const char* doc)
+{
+    block_class<Block> bound(module, name, doc);
+    bound.def(
+        "_post",
+        [](Block& block, const pmt::pmt_t& port, const pmt::pmt_t& message) {
+            block._post(port, message);
+        },
+        "which_port"_a,
+        "msg"_a);
+    bound.def("dropped", [](Block& block) { return block.dropped(); });
+    return bound;
+}
+
+// A member pointer cannot be converted across a virtual base, so these bind through lambdas.
+template <typename Block>
+auto transmitter_class(py::module& module, const char* name, const char* doc)
+{
+    auto bound = pdu_class<Block>(module, name, doc);
+    bound.def("packets", [](Block& block) { return block.packets(); });
+    return bound;
+}
+
+template <typename Block>
+auto receiver_class(py::module& module, const char* name, const char* doc)
+{
+    block_class<Block> bound(module, name, doc);
+    bound.def("packets", [](Block& block) { return block.packets(); });
+    bound.def("incomplete_packets", [](Block& block) { return block.incomplete_packets(); });
+    bound.def("frames", [](Block& block) { return block.frames(); });
+    bound.def("failed_frames", [](Block& block) { return block.failed_frames(); });
+    return bound;
+}
+
 void bind_codecs(py::module& module)
 {
     py::class_<code_info>(module, "code_info", "The sizes of a code, in bits.")
         .def(py::init<const std::string&>(), "code"_a)
         .def_property_readonly("length", &code_info::length)
         .def_property_readonly("payload_bits", &code_info::payload_bits)
-        .def_property_readonly("crc_bits", &code_info::crc_bits);
+        .def_property_readonly("crc_bits", &code_info::crc_bits)
+        .def("__repr__", [](const code_info& sizes) {
+            return fmt::format("<N={}, K={}>", sizes.length(), sizes.payload_bits());
+        });
 
     block_class<encoder_bb>(module, "encoder_bb", "Stream encoder: K unpacked bits in, N out.")
         .def(py::init(&encoder_bb::make), "code"_a, py::kw_only(), "align_tag"_a = "");
@@ -54,18 +95,45 @@ void bind_codecs(py::module& module)
              "polarity"_a = "normal",
              "fixed_list"_a = false);
 
-    block_class<pdu_encoder>(module, "pdu_encoder", "PDUs of K/8 bytes in, of N unpacked bits out.")
-        .def(py::init(&pdu_encoder::make), "code"_a)
-        .def("dropped", &pdu_encoder::dropped);
+    pdu_class<pdu_encoder>(module, "pdu_encoder", "PDUs of K/8 bytes in, of N unpacked bits out.")
+        .def(py::init(&pdu_encoder::make), "code"_a);
 
-    block_class<pdu_decoder>(module, "pdu_decoder", "PDUs of N floats in, of K/8 bytes out.")
+    pdu_class<pdu_decoder>(module, "pdu_decoder", "PDUs of N floats in, of K/8 bytes out.")
         .def(py::init(&pdu_decoder::make),
              "code"_a,
              "list_size"_a,
              py::kw_only(),
              "polarity"_a = "normal",
-             "fixed_list"_a = false)
-        .def("dropped", &pdu_decoder::dropped);
+             "fixed_list"_a = false);
+}
+
+void bind_link(py::module& module)
+{
+    transmitter_class<packet_tx>(module, "packet_tx", "PDUs in, framed and coded bits out.")
+        .def(py::init(&packet_tx::make),
+             "code"_a,
+             py::kw_only(),
+             "idle_fill"_a = false,
+             "length_tag"_a = "packet_len");
+
+    receiver_class<packet_rx>(module, "packet_rx", "Soft symbols in, the PDUs of packet_tx out.")
+        .def(py::init(&packet_rx::make), "code"_a, "list_size"_a);
+
+    transmitter_class<burst_tx>(module, "burst_tx", "PDUs in, BPSK bursts out.")
+        .def(py::init(&burst_tx::make),
+             "code"_a,
+             "sps"_a,
+             py::kw_only(),
+             "idle_fill"_a = false,
+             "length_tag"_a = "packet_len");
+
+    receiver_class<burst_rx>(module, "burst_rx", "Complex baseband in, the PDUs of burst_tx out.")
+        .def(py::init(&burst_rx::make),
+             "code"_a,
+             "sps"_a,
+             "list_size"_a,
+             py::kw_only(),
+             "max_frequency_offset"_a = 0.02);
 }
 
 } // namespace
@@ -77,4 +145,5 @@ PYBIND11_MODULE(cvpc_python, module)
     py::module::import("gnuradio.fec");
 
     bind_codecs(module);
+    bind_link(module);
 }

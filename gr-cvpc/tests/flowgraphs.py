@@ -80,8 +80,9 @@ def as_pdu(items, **metadata):
 
 def post(block, messages, done=True):
     """Queue messages on port `in`, then the word that a finished source would send."""
+    port = pmt.intern("in")
     for message in messages:
-        block._post(pmt.intern("in"), message)
+        block._post(port, message)
     if done:
         block._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
 

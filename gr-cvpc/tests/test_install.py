@@ -19,7 +19,7 @@ def files(folder):
 
 
 def test_following_the_advice_is_all_that_a_custom_prefix_needs(tmp_path):
-    prefix, bare = tmp_path / "a prefix", {"PATH": os.environ["PATH"], "HOME": str(tmp_path)}
+    prefix, bare = tmp_path / "a prefix", {name: os.environ[name] for name in ("PATH", "HOME")}
     said = run_program(*INSTALL, "--prefix", prefix, env=bare)
     exports = [line for line in said.splitlines() if line.startswith("  export ")]
     assert len(exports) == 2

@@ -6,21 +6,29 @@ raises ValueError with a sentence that names the cause.
 """
 
 from .cvpc_python import (
+    burst_rx,
+    burst_tx,
     code_info,
     decoder_fb,
     encoder_bb,
     fec_decoder,
     fec_encoder,
+    packet_rx,
+    packet_tx,
     pdu_decoder,
     pdu_encoder,
 )
 
 __all__ = [
+    "burst_rx",
+    "burst_tx",
     "code_info",
     "decoder_fb",
     "encoder_bb",
     "fec_decoder",
     "fec_encoder",
+    "packet_rx",
+    "packet_tx",
     "pdu_decoder",
     "pdu_encoder",
 ]

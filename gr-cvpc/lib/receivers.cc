@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "library.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/cvpc/link.h>
+
+#include <mutex>
+#include <optional>
+
+namespace gr::cvpc
+{
+namespace
+{
+
+//! Feeds a stream of \p Item to one of the library's receivers and publishes what comes out.
+template <typename Interface, typename Item, typename Rx, auto Receive, auto Flush, auto Count>
+class receiver_block : public Interface
+{
+public:
+    receiver_block(const std::string& name, handle<Rx> rx)
+        : gr::block(name, io_signature::make(1, 1, sizeof(Item)), io_signature::make(0, 0, 0)),
+          d_rx(std::move(rx))
+    {
+        this->message_port_register_out(d_out_port);
+    }
+
+    uint64_t packets() const override { return counters().packets; }
+    uint64_t incomplete_packets() const override { return counters().packets_dropped; }
+    uint64_t failed_frames() const override { return counters().frames_failed; }
+
+    uint64_t frames() const override
+    {
+        const auto now = counters();
+        return now.frames + now.frames_failed;
+    }
+
+    // After a restart the stream is another one, and its offsets begin at 0.
+    bool start() override
+    {
+        flush();
+        d_origin = d_fed;
+        d_held = 0;
+        return true;
+    }
+
+    // The scheduler does not call a block whose input has run out. So the newest item, although
+    // fed, stays in the buffer: it earns one more call at the end of the stream, for the flush.
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = items_left() ? 1 : d_held + 1;
+    }
+
+    int general_work(int,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star&) override
+    {
+        const int available = ninput_items[0];
+        feed(static_cast<const Item*>(input_items[0]) + d_held, available - d_held);
+        const bool ended = items_left() == available;
+        if (ended)
+            flush();
+        d_held = ended ? 0 : 1;
+        this->consume_each(available - d_held);
+        return 0;
+    }
+
+private:
+    //! How many items the stream still has; unknown until its source is done.
+    std::optional<int> items_left() const
+    {
+        const auto input = this->detail()->input(0);
+        const gr::thread::scoped_lock guard(*input->mutex());
+        return input->done() ? std::optional(input->items_available()) : std::nullopt;
+    }
+
+    void feed(const Item* items, size_t count)
+    {
+        d_fed += count;
+        publish_all([&](cvpc_packet* packet) {
+            size_t used = 0;
+            check(Receive(d_rx.get(), reinterpret_cast<const float*>(items), count, &used, packet));
+            items += used;
+            count -= used;
+        });
+    }
+
+    void flush()
+    {
+        publish_all([&](cvpc_packet* packet) { check(Flush(d_rx.get(), packet)); });
+    }
+
+    template <typename Next>
+    void publish_all(Next next)
+    {
+        cvpc_packet packet{};
+        packet.size = sizeof packet;
+        do {
+            next(&packet);
+            copy_counters();
+            if (packet.data)
+                this->message_port_pub(
+                    d_out_port,
+                    pmt::cons(metadata(packet), pmt::init_u8vector(packet.length, packet.data)));
+        } while (packet.data);
+    }
+
+    pmt::pmt_t metadata(const cvpc_packet& packet) const
+    {
+        auto dict = pmt::make_dict();
+        const auto add = [&](const char* key, const pmt::pmt_t& value) {
+            dict = pmt::dict_add(dict, pmt::mp(key), value);
+        };
+        add("position", pmt::from_uint64(packet.position - std::min(packet.position, d_origin)));
+        add("snr_db", pmt::from_double(packet.snr_db));
+        add("frequency_offset", pmt::from_double(packet.frequency_offset));
+        add("corrected", pmt::from_long(packet.corrected));
+        add("frames", pmt::from_long(packet.frames));
+        add("inverted", pmt::from_bool(packet.inverted));
+        return dict;
+    }
+
+    // The handle belongs to the block's thread; other threads read this copy.
+    void copy_counters()
+    {
+        const std::lock_guard guard(d_counters_mutex);
+        d_counters.size = sizeof d_counters;
+        check(Count(d_rx.get(), &d_counters));
+    }
+
+    cvpc_link_counters counters() const
+    {
+        const std::lock_guard guard(d_counters_mutex);
+        return d_counters;
+    }
+
+    const pmt::pmt_t d_out_port = pmt::mp("out");
+    const handle<Rx> d_rx;
+    uint64_t d_fed = 0;
+    uint64_t d_origin = 0;
+    int d_held = 0;
+    mutable std::mutex d_counters_mutex;
+    cvpc_link_counters d_counters{};
+};
+
+using packet_rx_impl = receiver_block<packet_rx,
+                                      float,
+                                      cvpc_packet_rx,
+                                      cvpc_packet_rx_receive,
+                                      cvpc_packet_rx_flush,
+                                      cvpc_packet_rx_counters>;
+
+using burst_rx_impl = receiver_block<burst_rx,
+                                     gr_complex,
+                                     cvpc_burst_rx,
+                                     cvpc_burst_rx_receive,
+                                     cvpc_burst_rx_flush,
+                                     cvpc_burst_rx_counters>;
+
+} // namespace
+
+packet_rx::sptr packet_rx::make(const std::string& code, int list_size)
+{
+    auto rx = make_handle(cvpc_packet_rx_new,
+                          cvpc_packet_rx_free,
+                          make_code(code).get(),
+                          to_unsigned("the list size", list_size));
+    return gnuradio::make_block_sptr<packet_rx_impl>("cvpc_packet_rx", std::move(rx));
+}
+
+burst_rx::sptr
+burst_rx::make(const std::string& code, int sps, int list_size, float max_frequency_offset)
+{
+    cvpc_burst_options options{};
+    options.size = sizeof options;
+    options.samples_per_symbol = to_unsigned("the number of samples a symbol", sps);
+    options.list_size = to_unsigned("the list size", list_size);
+    options.max_frequency_offset = max_frequency_offset;
+    auto rx = make_handle(
+        cvpc_burst_rx_new_with_options, cvpc_burst_rx_free, make_code(code).get(), &options);
+    return gnuradio::make_block_sptr<burst_rx_impl>("cvpc_burst_rx", std::move(rx));
+}
+
+} // namespace gr::cvpc

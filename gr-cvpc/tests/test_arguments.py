@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Constructors refuse what they cannot use, and say why."""
+
+import pytest
+from flowgraphs import CODE
+from gnuradio import cvpc
+
+WITH_LIST = [
+    cvpc.decoder_fb,
+    cvpc.fec_decoder,
+    cvpc.pdu_decoder,
+    cvpc.packet_rx,
+    lambda code, list_size: cvpc.burst_rx(code, 4, list_size),
+]
+WITHOUT_LIST = [
+    cvpc.code_info,
+    cvpc.encoder_bb,
+    cvpc.fec_encoder,
+    cvpc.pdu_encoder,
+    cvpc.packet_tx,
+    lambda code: cvpc.burst_tx(code, 4),
+]
+
+
+def test_code_info():
+    sizes = cvpc.code_info("256,100,crc=11")
+    assert (sizes.length, sizes.payload_bits, sizes.crc_bits) == (256, 100, 11)
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [("1000,500", "power of two"), ("1024,512,crc=7", "7"), ("absent.toml", "absent.toml")],
+)
+def test_a_bad_code(code, cause):
+    for make in WITHOUT_LIST:
+        with pytest.raises(ValueError, match=cause):
+            make(code)
+    for make in WITH_LIST:
+        with pytest.raises(ValueError, match=cause):
+            make(code, 8)
+
+
+@pytest.mark.parametrize("make", WITH_LIST)
+@pytest.mark.parametrize("list_size", [-1, 0, 1025])
+def test_a_bad_list_size(make, list_size):
+    with pytest.raises(ValueError, match="list"):
+        make(CODE, list_size)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: cvpc.decoder_fb(CODE, 8, polarity="up"), "not 'up'"),
+        (lambda: cvpc.decoder_fb(CODE + ",crc=none", 8, polarity="auto"), "CRC"),
+        (lambda: cvpc.decoder_fb(CODE, 8, threads=0), "threads"),
+        (lambda: cvpc.decoder_fb(CODE, 8, threads=65), "threads"),
+        (lambda: cvpc.burst_tx(CODE, 1), "samples"),
+        (lambda: cvpc.burst_tx(CODE, -4), "samples"),
+        (lambda: cvpc.burst_rx(CODE, 17, 8), "samples"),
+        (lambda: cvpc.burst_rx(CODE, 2, 8, max_frequency_offset=0.5), "offset"),
+        (lambda: cvpc.burst_rx(CODE, 2, 8, max_frequency_offset=float("nan")), "offset"),
+    ],
+)
+def test_a_bad_option(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        make()
