@@ -6,7 +6,7 @@ pub(crate) mod crc;
 pub(crate) mod distance;
 mod encoder;
 mod file;
-mod name;
+pub(crate) mod name;
 mod transform;
 
 use std::fmt;

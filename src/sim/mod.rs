@@ -14,10 +14,12 @@
 
 mod channel;
 mod counts;
+mod design;
 mod experiment;
 mod limit;
 mod worker;
 
 pub use channel::{Channel, OperatingPoint};
 pub use counts::{Counts, Estimate};
+pub use design::{Design, ranking_table};
 pub use experiment::{Experiment, Share};

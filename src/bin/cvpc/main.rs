@@ -2,6 +2,7 @@
 
 mod complexity;
 mod decode;
+mod design;
 mod encode;
 mod files;
 mod info;
@@ -49,6 +50,7 @@ enum Command {
     Simulate(simulate::Args),
     Merge(merge::Args),
     Plot(plot::Args),
+    Design(design::Args),
     Complexity(complexity::Args),
     Manual(manual::Args),
 }
@@ -63,6 +65,7 @@ fn main() -> ExitCode {
         Command::Simulate(args) => simulate::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Plot(args) => plot::run(args),
+        Command::Design(args) => design::run(args),
         Command::Complexity(args) => complexity::run(args),
         Command::Manual(args) => manual::run(args),
     };

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::ValueHint;
 use cvpc::Code;
+use cvpc::sim::Channel;
 
 #[derive(clap::Args)]
 pub struct CodeName {
@@ -39,6 +40,39 @@ pub struct Paths {
     /// The file to write; - is standard output
     #[arg(value_name = "OUT", default_value = "-", value_hint = ValueHint::FilePath)]
     pub output: PathBuf,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum ChannelName {
+    /// BPSK in white Gaussian noise
+    Awgn,
+    /// The same with independent Rayleigh fading of each symbol, known to the receiver
+    Rayleigh,
+    /// Binary symmetric
+    Bsc,
+    /// Binary erasure
+    Erasure,
+}
+
+impl ChannelName {
+    /// The channel, and whichever of --ebn0 and --probability it takes.
+    pub fn with_level<'a, T>(
+        self,
+        ebn0: &'a Option<T>,
+        probability: &'a Option<T>,
+    ) -> Result<(Channel, &'a T)> {
+        let channel = match self {
+            Self::Awgn => Channel::Awgn,
+            Self::Rayleigh => Channel::Rayleigh,
+            Self::Bsc => Channel::Bsc,
+            Self::Erasure => Channel::Erasure,
+        };
+        match (channel.takes_ebn0(), ebn0, probability) {
+            (true, Some(level), _) | (false, _, Some(level)) => Ok((channel, level)),
+            (true, ..) => bail!("the {channel} channel needs --ebn0"),
+            (false, ..) => bail!("the {channel} channel needs --probability"),
+        }
+    }
 }
 
 /// A finite number above 0.

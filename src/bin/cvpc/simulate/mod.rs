@@ -7,11 +7,11 @@ use std::num::{NonZeroU16, NonZeroU64};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use cvpc::sim::{Channel, Counts, Experiment, Share};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::options::CodeName;
+use crate::options::{ChannelName, CodeName};
 use crate::results::{DecoderName, Printer, Record, ResultFile, Setup, Style};
 use sweep::Sweep;
 
@@ -70,18 +70,6 @@ pub struct Args {
     style: Style,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum ChannelName {
-    /// BPSK in white Gaussian noise
-    Awgn,
-    /// The same with independent Rayleigh fading of each symbol, known to the receiver
-    Rayleigh,
-    /// Binary symmetric
-    Bsc,
-    /// Binary erasure
-    Erasure,
-}
-
 pub fn run(args: Args) -> Result<ExitCode> {
     let share = args.share.map_or_else(share::from_environment, Ok)?;
     if let Some(threads) = args.threads {
@@ -101,17 +89,7 @@ impl Args {
     /// Every point with its empty record, checked before any time is spent on the first.
     fn points(&self, share: Share) -> Result<Vec<(Experiment, Record)>> {
         let code = self.code.resolve()?;
-        let channel = match self.channel {
-            ChannelName::Awgn => Channel::Awgn,
-            ChannelName::Rayleigh => Channel::Rayleigh,
-            ChannelName::Bsc => Channel::Bsc,
-            ChannelName::Erasure => Channel::Erasure,
-        };
-        let levels = match (channel.takes_ebn0(), &self.ebn0, &self.probability) {
-            (true, Some(Sweep(levels)), _) | (false, _, Some(Sweep(levels))) => levels,
-            (true, ..) => bail!("the {channel} channel needs --ebn0"),
-            (false, ..) => bail!("the {channel} channel needs --probability"),
-        };
+        let (channel, Sweep(levels)) = self.channel.with_level(&self.ebn0, &self.probability)?;
 
         let mut points: Vec<(Experiment, Record)> = Vec::new();
         for &list in &self.list {

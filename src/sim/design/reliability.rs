@@ -1,0 +1,76 @@
+//! How good each input of a transform is.
+
+use crate::code::crc::Crc;
+use crate::code::distance::coset_weights;
+use crate::decoder::vector::{self, BLOCK, InstructionSet};
+use crate::sim::OperatingPoint;
+use crate::{Code, Family, Result};
+
+/// For each input, the mean over the standard deviation of its soft value when all earlier inputs
+/// are known: about the number of deviations that SC decoding is from an error there.
+pub(super) fn reliabilities(
+    family: Family,
+    length: usize,
+    point: OperatingPoint,
+    seed: u64,
+) -> Result<Vec<f64>> {
+    let frames = ((1 << 25) / length).clamp(2048, 32768);
+    let uncoded = Code::from_parts(family, length, Crc::NONE, &[], Vec::new())?;
+    let (mut engine, _) = vector::engine(&uncoded, &[1], InstructionSet::cap()?)?;
+    let zeros = vec![0; length];
+    let mut soft = vec![0.0; length.max(BLOCK)];
+    let mut units = vec![0.0; engine.batch_frames(1)];
+    let mut sums = vec![[0.0; 2]; length];
+    for first in (0..frames).step_by(units.len()) {
+        for (place, unit) in units.iter_mut().enumerate() {
+            point.transmit(&zeros, seed, (first + place) as u64, &mut soft[..length]);
+            *unit = 1.0 / f64::from(engine.load(place, &soft, false).scale);
+        }
+        engine.phase_values(units.len(), &mut |phase, values| {
+            // Adding frame by frame gives the same sums for every batch size.
+            let [mut sum, mut squares] = sums[phase];
+            for (&value, unit) in values.iter().zip(&units) {
+                let value = f64::from(value) * unit;
+                (sum, squares) = (sum + value, squares + value * value);
+            }
+            sums[phase] = [sum, squares];
+        });
+    }
+    let reliability = |[sum, squares]: [f64; 2]| {
+        let mean = sum / frames as f64;
+        mean / (squares / frames as f64 - mean * mean).max(1e-12).sqrt()
+    };
+    Ok(sums.into_iter().map(reliability).collect())
+}
+
+/// What a list decoder values in an input besides its reliability.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Bias {
+    /// For each doubling of the least weight of the codewords that it starts.
+    pub weight: f64,
+    /// For being first rather than last, as more frozen inputs then follow to expose a mistake.
+    pub earliness: f64,
+}
+
+impl Bias {
+    /// The best on average over lengths 64 to 4096 and rates 1/8 to 7/8, with list 32.
+    pub fn usual(family: Family) -> Self {
+        match family {
+            Family::Cvpc => Self { weight: 0.08, earliness: 1.1 },
+            Family::Arikan => Self { weight: 0.25, earliness: 0.0 },
+        }
+    }
+
+    /// What to add to each input's reliability.
+    pub fn bonuses(self, family: Family, length: usize) -> Vec<f64> {
+        let bonus = |(index, weight): (usize, u32)| {
+            self.weight * libm::log2(weight.into()) - self.earliness * index as f64 / length as f64
+        };
+        coset_weights(family, length).into_iter().enumerate().map(bonus).collect()
+    }
+}
+
+/// Sorts inputs by falling score.
+pub(super) fn rank(inputs: &mut [u32], score: impl Fn(usize) -> f64) {
+    inputs.sort_by(|&a, &b| score(b as usize).total_cmp(&score(a as usize)));
+}
