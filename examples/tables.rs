@@ -1,4 +1,4 @@
-//! Regenerates the ranking tables behind the built-in names, in about ten core-minutes.
+//! Regenerates the ranking tables behind the built-in names, in about a quarter of an hour on one core.
 //!
 //!     cargo run --release --example tables -- src/code/tables
 //!

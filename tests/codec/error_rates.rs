@@ -14,12 +14,12 @@ fn assert_at_most(rate: f64, name: &str, list: usize, ebn0_db: f32, frames: usiz
 
 #[test]
 fn the_default_code() {
-    assert_at_most(5.5e-3, "1024,512", 32, 1.5, 20_000);
+    assert_at_most(3.5e-3, "1024,512", 32, 1.5, 60_000);
 }
 
 #[test]
 fn the_subcode() {
-    assert_at_most(2.5e-3, "1024,512,crc=none", 32, 1.5, 20_000);
+    assert_at_most(1.7e-3, "1024,512,crc=none", 32, 1.5, 40_000);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Codes, the encoder and the vector decoder, through the public Rust API.
 
 mod decoding;
+#[cfg(feature = "sim")]
+mod design;
 mod encoding;
 mod error_rates;
 mod files;

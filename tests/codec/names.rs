@@ -53,8 +53,8 @@ fn names_mean_the_same_bits_for_ever() {
 #[test]
 fn the_ranking_tables_never_change() {
     let checksum = |table| crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(table);
-    assert_eq!(checksum(include_bytes!("../../src/code/tables/cvpc.bin")), 0);
-    assert_eq!(checksum(include_bytes!("../../src/code/tables/arikan.bin")), 0);
+    assert_eq!(checksum(include_bytes!("../../src/code/tables/cvpc.bin")), 0x4811_e5c1);
+    assert_eq!(checksum(include_bytes!("../../src/code/tables/arikan.bin")), 0xaee7_b1fd);
 }
 
 #[test]

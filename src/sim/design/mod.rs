@@ -101,7 +101,8 @@ impl Experiment {
             Ok(errors)
         };
 
-        let mut best = Recipe { bias: Bias::usual(family), dynamic: Dynamic::for_name(&name) };
+        let mut best =
+            Recipe { bias: Bias::usual(family, length), dynamic: Dynamic::for_name(&name) };
         let mut fewest = errors_of(best)?;
         for apply in MOVES {
             for step in [-1, 1] {

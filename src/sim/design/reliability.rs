@@ -53,10 +53,11 @@ pub(super) struct Bias {
 }
 
 impl Bias {
-    /// The best on average over lengths 64 to 4096 and rates 1/8 to 7/8, with list 32.
-    pub fn usual(family: Family) -> Self {
+    /// The best on average over lengths 64 to 8192 and rates 1/8 to 7/8, with list 32.
+    pub fn usual(family: Family, length: usize) -> Self {
         match family {
-            Family::Cvpc => Self { weight: 0.08, earliness: 1.1 },
+            Family::Cvpc if length < 4096 => Self { weight: 0.0, earliness: 1.1 },
+            Family::Cvpc => Self { weight: 0.0, earliness: 0.7 },
             Family::Arikan => Self { weight: 0.25, earliness: 0.0 },
         }
     }
