@@ -86,15 +86,16 @@ test-module: module
 test-system: all
 	CVPC_PROFILE=$(PROFILE) $(PYTHON) -m pytest -q -p no:cacheprovider tests/system
 
+# The skipped tests of `cvpc simulate` start the command without the emulator.
 test-arm: $(out)/cvpc
 	@$(need) test arm
-	scripts/cargo-arm test --locked $(TESTS)
+	scripts/cargo-arm test --locked $(TESTS) -- --skip command::
 	CVPC_PROFILE=$(PROFILE) CVPC_ARM='$(target)/aarch64-unknown-linux-gnu/debug/cvpc' \
 		$(PYTHON) -m pytest -q -p no:cacheprovider tests/system/test_processors.py
 
 bench: module
 	cargo bench --locked
-	MAKEFLAGS= cmake --build $(out)/gr-cvpc --target benchmark -- -s
+	MAKEFLAGS= cmake --build $(out)/gr-cvpc --target benchmark soak -- -s
 
 fuzz:
 	@$(need) build
