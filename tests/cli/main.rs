@@ -2,6 +2,7 @@
 
 mod coding;
 mod containers;
+mod design;
 mod support;
 mod text;
 mod transfer;

@@ -139,12 +139,11 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     }
 
     /// Decodes one phase of any kind, with `then` between choosing the bits and acting on them.
-    fn decode_phase(&mut self, phase: usize, then: Then) {
+    fn decode_phase(&mut self, phase: usize, rule: Rule, then: Then) {
         self.isa.call(
             #[inline(always)]
             || {
-                let (step, rule) = (phase + K::FIRST_STEP, self.schedule.phases[phase].rule);
-                let size = self.wide.size();
+                let (step, size) = (phase + K::FIRST_STEP, self.wide.size());
                 if then == Then::KeepBest {
                     self.paths.iter_mut().for_each(|paths| paths.threat = self.isa.splat(WORST));
                 }
@@ -330,23 +329,22 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
                 self.decode_phases::<true>(first..single.min(last_two));
             },
         );
+        let decode_phase = |engine: &mut Self, phase: usize| {
+            let then = match phase.cmp(&single) {
+                Ordering::Less => Then::Split,
+                Ordering::Equal if list > 1 => Then::KeepBest,
+                _ => Then::Continue,
+            };
+            engine.decode_phase(phase, engine.schedule.phases[phase].rule, then);
+        };
         if single < last_two {
-            self.decode_phase(single, if list == 1 { Then::Continue } else { Then::KeepBest });
+            decode_phase(self, single);
             self.isa.call(
                 #[inline(always)]
                 || self.decode_phases::<false>(single + 1..last_two),
             );
         }
-        for phase in last_two..self.length() {
-            self.decode_phase(
-                phase,
-                match phase.cmp(&single) {
-                    Ordering::Less => Then::Split,
-                    Ordering::Equal => Then::KeepBest,
-                    Ordering::Greater => Then::Continue,
-                },
-            );
-        }
+        (last_two..self.length()).for_each(|phase| decode_phase(self, phase));
     }
 
     fn is_unbeatable(&self, frame: usize) -> bool {
@@ -394,10 +392,10 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     #[cfg(feature = "sim")]
     fn phase_values(&mut self, frames: usize, visit: &mut dyn FnMut(usize, &[i32])) {
         let mut values = vec![0; frames];
-        self.schedule.phases.iter_mut().for_each(|phase| phase.rule = Rule::Frozen);
+
         self.start(Batch { frames, list: 1, stride: 1 });
         for phase in 0..self.length() {
-            self.decode_phase(phase, Then::Split);
+            self.decode_phase(phase, Rule::Frozen, Then::Split);
             for (lane, value) in values.iter_mut().enumerate() {
                 let [zero, one] = self.pruner.entered(lane).map(i32::from);
                 *value = one - zero;

@@ -5,6 +5,9 @@
 //! *narrow* layers above put several paths in a vector, down to one lane a path at the top, and a
 //! clone copies their lanes. Nothing is permuted, so the cost is linear in the list size.
 
+// Counted loops unroll whole, where iterators and closures may stay calls without the instruction set.
+#![allow(clippy::needless_range_loop)]
+
 mod engine;
 mod isa;
 mod kernel;

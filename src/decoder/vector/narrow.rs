@@ -19,17 +19,16 @@ macro_rules! for_narrow_depths {
     };
 }
 
-#[derive(Clone, Copy)]
-struct Nodes<V, S> {
-    before: V,
-    first: V,
-    stored: S,
+struct Nodes<I: Isa, K: Kernel> {
+    before: I::Vector,
+    first: I::Vector,
+    stored: K::Stored<I::Vector>,
 }
 
 pub(super) struct NarrowLayers<I: Isa, K: Kernel> {
     isa: I,
     /// The layer at `depth` starts at `2^depth - 1`.
-    nodes: [Nodes<I::Vector, K::Stored<I::Vector>>; 31],
+    nodes: [Nodes<I, K>; 31],
     /// The slot of each lane's path in the wide layers.
     pub slots: [u16; 32],
     /// The lanes up to the last that holds a path.
@@ -39,7 +38,8 @@ pub(super) struct NarrowLayers<I: Isa, K: Kernel> {
 impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
     pub fn new(isa: I) -> Self {
         let zero = isa.splat(0);
-        let nodes = [Nodes { before: zero, first: zero, stored: K::stored(zero) }; 31];
+        let nodes =
+            std::array::from_fn(|_| Nodes { before: zero, first: zero, stored: K::stored(zero) });
         Self { isa, nodes, slots: [0; 32], live_lanes: 0 }
     }
 
@@ -221,7 +221,7 @@ impl LaneCopy {
     fn run<I: Isa, K: Kernel, T: AsMut<NarrowLayers<I, K>>>(
         &self,
         row: &mut [T],
-        field: impl Fn(&mut Nodes<I::Vector, K::Stored<I::Vector>>) -> &mut I::Vector,
+        field: impl Fn(&mut Nodes<I, K>) -> &mut I::Vector,
     ) {
         // An array of the exact size stays in a register.
         match self.depth {
@@ -237,7 +237,7 @@ impl LaneCopy {
     fn run_sized<I: Isa, K: Kernel, T: AsMut<NarrowLayers<I, K>>, const LANES: usize>(
         &self,
         row: &mut [T],
-        field: impl Fn(&mut Nodes<I::Vector, K::Stored<I::Vector>>) -> &mut I::Vector,
+        field: impl Fn(&mut Nodes<I, K>) -> &mut I::Vector,
     ) {
         let (nodes, lane) = NarrowLayers::<I, K>::place(self.depth, self.from);
         let source = field(&mut row[self.from / I::WIDTH].as_mut().nodes[nodes]);
