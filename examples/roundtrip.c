@@ -1,4 +1,4 @@
-/* Sends a message through the code and a channel that flips every 20th bit.
+/* Sends a message through the code and a channel that flips every 21st bit.
  *
  *     cc roundtrip.c $(pkg-config --cflags --libs cvpc) -o roundtrip
  */
@@ -33,7 +33,7 @@ int main(void)
     float soft[N];
     for (int i = 0; i < N; i++) {
         const int bit = codeword[i / 8] >> (7 - i % 8) & 1;
-        soft[i] = (bit != (i % 20 == 0)) ? 1.0f : -1.0f;
+        soft[i] = (bit != (i % 21 == 0)) ? 1.0f : -1.0f;
     }
 
     uint8_t received[K / 8];

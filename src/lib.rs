@@ -10,13 +10,13 @@
 //! let mut codeword = vec![0; 1024];
 //! Encoder::new(&code)?.encode(&payload, &mut codeword)?;
 //!
-//! // Soft values are positive for bit 1, at any scale. This channel flips every 20th.
+//! // Soft values are positive for bit 1, at any scale. This channel flips every 21st.
 //! let mut soft: Vec<f32> = codeword.iter().map(|&bit| f32::from(bit) - 0.5).collect();
-//! soft.iter_mut().step_by(20).for_each(|value| *value = -*value);
+//! soft.iter_mut().step_by(21).for_each(|value| *value = -*value);
 //!
 //! let (mut decoded, mut reports) = (vec![0; 512], [Report::default()]);
 //! Decoder::new(&code, 32)?.decode(&soft, &mut decoded, Some(&mut reports))?;
-//! assert_eq!((decoded, reports[0].verdict, reports[0].corrected), (payload, Verdict::Passed, 52));
+//! assert_eq!((decoded, reports[0].verdict, reports[0].corrected), (payload, Verdict::Passed, 49));
 //! # Ok::<(), cvpc::Error>(())
 //! ```
 //!

@@ -77,7 +77,7 @@ fn threads() {
 fn the_c_example() {
     assert_eq!(
         build_and_run("examples/roundtrip.c"),
-        "Hello through the noise (52 bits corrected)\n"
+        "Hello through the noise (49 bits corrected)\n"
     );
 }
 

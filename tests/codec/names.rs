@@ -44,7 +44,6 @@ fn known_answers() -> String {
 #[test]
 fn names_mean_the_same_bits_for_ever() {
     let (answers, pinned) = (known_answers(), include_str!("../vectors/names.txt"));
-    std::fs::write("/tmp/lab/names.txt", &answers).unwrap();
     assert_eq!(answers.lines().count(), pinned.lines().count());
     for (answer, pinned) in answers.lines().zip(pinned.lines()) {
         assert_eq!(answer, pinned);
