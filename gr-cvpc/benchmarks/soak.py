@@ -5,6 +5,7 @@ Fails if a good frame is lost, if anything else comes out, or if the memory in u
 """
 
 import argparse
+import ctypes
 import math
 import os
 import sys
@@ -22,7 +23,7 @@ PACKET_BYTES = 3 * K // 8
 # Messages have no back pressure, so the load comes in rounds, each sent when the last is through.
 ROUND = 1200
 GOOD_BETWEEN_BAD = 50
-ALLOWED_GROWTH_MIB = 4
+ALLOWED_GROWTH_MIB = 2
 IN = pmt.intern("in")
 
 random = np.random.default_rng(1)
@@ -123,8 +124,22 @@ class Soak(gr.top_block):
         self.sink.reset()
 
 
-def resident_mebibytes() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
+class HeapUse(ctypes.Structure):
+    """glibc's struct mallinfo2."""
+
+    _fields_ = [
+        ("before", ctypes.c_size_t * 7),
+        ("bytes", ctypes.c_size_t),
+        ("after", ctypes.c_size_t * 2),
+    ]
+
+
+def memory_mebibytes() -> tuple[float, float]:
+    """Allocated and resident. Only the first shows a leak: malloc keeps pages that were freed."""
+    mallinfo2 = ctypes.CDLL(None).mallinfo2
+    mallinfo2.restype = HeapUse
+    pages = int(Path("/proc/self/statm").read_text().split()[1])
+    return mallinfo2().bytes / 2**20, pages * os.sysconf("SC_PAGESIZE") / 2**20
 
 
 def main() -> int:
@@ -141,7 +156,7 @@ def main() -> int:
     try:
         for _ in range(rounds):
             soak.run_round(bad_messages)
-            memory.append(resident_mebibytes())
+            memory.append(memory_mebibytes())
     finally:
         soak.stop()
         soak.wait()
@@ -150,10 +165,11 @@ def main() -> int:
     print(f"{rounds * ROUND} frames, none lost; {dropped} bad messages dropped")
     # The first rounds touch the buffers and fill the queues for the first time.
     settled = min(rounds - 1, 50)
-    print(
-        f"{memory[settled]:.1f} MiB in use after round {settled + 1}, {memory[-1]:.1f} at the end"
-    )
-    return int(memory[-1] - memory[settled] > ALLOWED_GROWTH_MIB)
+    for name, early, late in zip(
+        ("allocated", "resident"), memory[settled], memory[-1], strict=True
+    ):
+        print(f"{name}: {early:.1f} MiB after round {settled + 1}, {late:.1f} at the end")
+    return int(memory[-1][0] - memory[settled][0] > ALLOWED_GROWTH_MIB)
 
 
 if __name__ == "__main__":
