@@ -3,8 +3,6 @@
 #[path = "../tests/link/channel.rs"]
 mod channel;
 
-use std::time::Instant;
-
 use channel::{
     Path, add_noise, add_real_noise, burst, burst_losses, code, continuous_losses, random_bytes,
     seeded, symbols,
@@ -26,14 +24,24 @@ fn main() {
     }
 }
 
-/// Millions of items a second in the best of several runs, which other programs disturb least.
+/// The processor time that this thread has had, which other programs disturb less than the clock's.
+#[allow(unsafe_code)]
+fn seconds_used() -> f64 {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `time` is valid for the one write that the call makes.
+    assert_eq!(unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) }, 0);
+    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+}
+
+/// Millions of items a second, in the median of five runs.
 fn rate(items: usize, mut run: impl FnMut()) -> f64 {
-    let seconds = |_| {
-        let start = Instant::now();
+    let mut seconds = [(); 5].map(|()| {
+        let start = seconds_used();
         run();
-        start.elapsed().as_secs_f64()
-    };
-    items as f64 / (0..9).map(seconds).fold(f64::INFINITY, f64::min) / 1e6
+        seconds_used() - start
+    });
+    seconds.sort_by(f64::total_cmp);
+    items as f64 / seconds[2] / 1e6
 }
 
 fn burst_rate(options: BurstOptions, samples: &[Complex32]) -> f64 {
@@ -97,20 +105,20 @@ fn speed() {
 }
 
 fn loss() {
-    const PACKETS: usize = 5000;
-    println!("48-byte packets lost of {PACKETS}, list {LIST_SIZE}; bursts at 2 samples a symbol");
-    println!("{:<12}{:>10}{:>12}{:>10}", "code", "Es/N0, dB", "continuous", "bursts");
-    let points = [
-        (CODE, &[-2.0, -1.5, -1.0][..]),
-        ("2048,512", &[-5.0, -4.5]),
-        ("4096,512", &[-8.0, -7.0, -6.0]),
-    ];
-    for (name, levels) in points {
-        for &snr_db in levels {
-            let continuous = continuous_losses(name, snr_db, PACKETS);
-            let bursts = burst_losses(name, 2, snr_db, PACKETS, Path::random);
-            println!("{name:<12}{snr_db:>10.1}{continuous:>12}{bursts:>10}");
-        }
+    println!("48-byte packets lost, list {LIST_SIZE}; bursts at 2 samples a symbol");
+    println!("{:<12}{:>10}{:>8}{:>12}{:>8}", "code", "Es/N0, dB", "sent", "continuous", "bursts");
+    for (name, snr_db, sent) in [
+        (CODE, -2.0, 1000),
+        (CODE, -1.5, 10_000),
+        (CODE, -1.0, 10_000),
+        ("2048,512", -5.0, 1000),
+        ("2048,512", -4.5, 1000),
+        ("4096,512", -7.5, 500),
+        ("4096,512", -6.0, 500),
+    ] {
+        let continuous = continuous_losses(name, snr_db, sent);
+        let bursts = burst_losses(name, 2, snr_db, sent, Path::random);
+        println!("{name:<12}{snr_db:>10.1}{sent:>8}{continuous:>12}{bursts:>8}");
     }
 }
 

@@ -17,8 +17,8 @@ pub fn snr_limit(code: &Code) -> f64 {
 }
 
 /// The symbol for a bit.
-pub fn sign(bit: u8) -> f32 {
-    f32::from(2 * bit) - 1.0
+pub const fn sign(bit: u8) -> f32 {
+    (2 * bit) as f32 - 1.0
 }
 
 /// The last `N` bits of `word`, most significant first.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex64;
+use num_complex::{Complex32, Complex64};
 
 use super::filter::MatchedFilter;
 use super::format::ROLL_OFF;
@@ -41,7 +41,12 @@ impl Clock {
 
     /// The instant this many symbols after the current one.
     pub fn after(&self, symbols: f64) -> f64 {
-        self.time + symbols * self.samples_per_symbol * (1.0 + self.rate_error)
+        self.time + symbols * self.period()
+    }
+
+    /// Fills `symbols`, with the current one in the middle, `offset` symbols after their instants.
+    pub fn sample(&self, filter: &MatchedFilter, offset: f64, symbols: &mut [Complex32]) {
+        filter.sample(self.after(offset - (symbols.len() / 2) as f64), self.period(), symbols);
     }
 
     pub fn advance(&mut self, symbols: usize) {
@@ -53,15 +58,15 @@ impl Clock {
         self.rate_variance += symbols * RATE_WANDER;
     }
 
-    /// Corrects the clock from the symbols within `reach` of the current one.
+    /// Corrects the clock from as many symbols around the current one as `scratch` holds.
     ///
     /// The filter's output power ripples at the symbol rate and peaks at the right instants. The
     /// ripple's phase (Oerder and Meyr's estimator) needs neither the carrier nor the data.
-    pub fn correct(&mut self, filter: &MatchedFilter, reach: i32) {
+    pub fn correct(&mut self, filter: &MatchedFilter, scratch: &mut [Complex32]) {
         let (mut ripple, mut energy) = (Complex64::ZERO, 0.0);
         for offset in [-1.0 / 3.0, 0.0, 1.0 / 3.0] {
-            let power = |symbol| filter.at(self.after(f64::from(symbol) + offset)).norm_sqr();
-            let sum = f64::from((-reach..reach).map(power).sum::<f32>());
+            self.sample(filter, offset, scratch);
+            let sum = f64::from(scratch.iter().map(Complex32::norm_sqr).sum::<f32>());
             ripple += Complex64::from_polar(sum, TAU * offset);
             energy += sum;
         }
@@ -69,7 +74,7 @@ impl Clock {
             return;
         }
         // What noise adds to either part of the ripple, over the energy squared.
-        let scatter = ROLL_OFF / 16.0 / f64::from(2 * reach);
+        let scatter = ROLL_OFF / 16.0 / scratch.len() as f64;
         let total =
             self.time_variance + scatter * energy * energy / ripple.norm_sqr() / (TAU * TAU);
         let (time_gain, rate_gain) = (self.time_variance / total, self.covariance / total);
@@ -80,5 +85,9 @@ impl Clock {
         self.rate_variance -= rate_gain * self.covariance;
         self.covariance *= 1.0 - time_gain;
         self.time_variance *= 1.0 - time_gain;
+    }
+
+    fn period(&self) -> f64 {
+        self.samples_per_symbol * (1.0 + self.rate_error)
     }
 }

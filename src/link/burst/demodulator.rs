@@ -15,8 +15,8 @@ use crate::link::frame::sign;
 use crate::link::window::Window;
 
 const HALF_PREAMBLE: usize = PREAMBLE_SYMBOLS / 2;
-/// A span's symbols either side of its middle, where the clock stands.
-const REACH: i32 = SPAN_SYMBOLS as i32 / 2;
+/// The symbol of a span at which the clock stands.
+const MIDDLE: usize = SPAN_SYMBOLS / 2;
 
 /// What is known of a burst before its next block.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl Track {
     }
 
     fn time_of(&self, symbol: usize) -> f64 {
-        self.clock.after(symbol as f64 - f64::from(REACH))
+        self.clock.after(symbol as f64 - MIDDLE as f64)
     }
 }
 
@@ -70,10 +70,9 @@ impl Demodulator {
             first + (PREAMBLE_SYMBOLS - 1) as f64 * period,
             candidate.frequency,
         );
-        let halves = |first: f64| -> [Complex32; 2] {
-            let matched = |symbol: usize| {
-                self.filter.at(first + symbol as f64 * period) * sign(PREAMBLE[symbol])
-            };
+        let mut halves = |first: f64| -> [Complex32; 2] {
+            self.filter.sample(first, period, &mut self.symbols[..PREAMBLE_SYMBOLS]);
+            let matched = |index: usize| self.symbols[index] * sign(PREAMBLE[index]);
             array::from_fn(|half| {
                 (half * HALF_PREAMBLE..(half + 1) * HALF_PREAMBLE).map(matched).sum()
             })
@@ -96,7 +95,7 @@ impl Demodulator {
         let variance = (1.0 / strength - 1.0 / PREAMBLE_SYMBOLS as f64).max(0.0) / 7.0 + 1e-4;
         let mut clock =
             Clock::new(self.samples_per_symbol, first + HALF_PREAMBLE as f64 * period, variance);
-        clock.advance(REACH as usize - HALF_PREAMBLE);
+        clock.advance(MIDDLE - HALF_PREAMBLE);
         let frequency = candidate.frequency + turn / TAU / HALF_PREAMBLE as f64;
         Track { clock, frequency, start: first - ramp, first_frequency: None }
     }
@@ -114,10 +113,8 @@ impl Demodulator {
             track.time_of(SPAN_SYMBOLS - 1),
             track.frequency,
         );
-        track.clock.correct(&self.filter, REACH);
-        for (index, symbol) in self.symbols.iter_mut().enumerate() {
-            *symbol = self.filter.at(track.time_of(index));
-        }
+        track.clock.correct(&self.filter, &mut self.symbols);
+        track.clock.sample(&self.filter, 0.0, &mut self.symbols);
         let sweep = self.carrier.remove(&mut self.symbols);
 
         let (lead, block) = self.symbols.split_at(LEAD_SYMBOLS);

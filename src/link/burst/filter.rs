@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8};
 use num_complex::Complex32;
 
 use super::condition;
@@ -16,39 +18,41 @@ pub const MARGIN_SYMBOLS: usize = RAMP_SYMBOLS / 2;
 const PADDING_SYMBOLS: usize = 2 * RAMP_SYMBOLS;
 /// The instants that can be read between two samples.
 const PHASES: usize = 32;
+/// The floats in a vector. The pulse covers a whole number of them.
 const LANES: usize = 8;
 
 pub struct MatchedFilter {
     samples_per_symbol: usize,
-    /// A row of `width` taps for each phase.
-    taps: Vec<f32>,
+    level: Level,
+    /// A row of `width` taps for each phase, each tap twice: for a sample's two parts.
+    taps: Vec<[f32; 2]>,
     width: usize,
     samples: Vec<Complex32>,
-    /// The padded samples with the carrier removed, their parts apart so that sums vectorise.
-    real: Vec<f32>,
-    imaginary: Vec<f32>,
-    /// The instant whose pulse begins at the first of them.
+    /// The parts of the padded samples, with the carrier removed.
+    parts: Vec<[f32; 2]>,
+    /// The instant whose pulse begins one sample before them.
     origin: f64,
 }
 
 impl MatchedFilter {
     /// Makes a filter that holds up to `symbols` at a time.
     pub fn new(samples_per_symbol: usize, symbols: usize) -> Result<Self> {
-        let width = (2 * RAMP_SYMBOLS * samples_per_symbol + 1).next_multiple_of(LANES);
+        let width = 2 * RAMP_SYMBOLS * samples_per_symbol;
         let mut taps = try_with_capacity(PHASES * width)?;
         for phase in 0..PHASES {
-            let delay = phase as f64 / PHASES as f64;
-            let scale = samples_per_symbol as f64;
-            taps.extend((0..width).map(|tap| pulse((tap as f64 - delay) / scale) / scale as f32));
+            let (delay, period) = (phase as f64 / PHASES as f64, samples_per_symbol as f64);
+            taps.extend(
+                (1..=width).map(|tap| [pulse((tap as f64 - delay) / period) / period as f32; 2]),
+            );
         }
         let len = (symbols + 2 * (MARGIN_SYMBOLS + PADDING_SYMBOLS)) * samples_per_symbol;
         Ok(Self {
             samples_per_symbol,
+            level: Level::new(),
             taps,
             width,
             samples: try_vec(Complex32::ZERO, len)?,
-            real: try_vec(0.0, len)?,
-            imaginary: try_vec(0.0, len)?,
+            parts: try_vec([0.0; 2], len)?,
             origin: 0.0,
         })
     }
@@ -62,36 +66,45 @@ impl MatchedFilter {
     pub fn load(&mut self, window: &Window<Complex32>, first: f64, last: f64, frequency: f64) {
         let start = first as i64 - (MARGIN_SYMBOLS * self.samples_per_symbol) as i64;
         let len = (self.end_for(last) - start) as usize;
-        condition::read(window, start, self.samples_per_symbol, &mut self.samples[..len]);
-
         let padding = PADDING_SYMBOLS * self.samples_per_symbol;
-        self.origin =
-            (start - padding as i64 + (RAMP_SYMBOLS * self.samples_per_symbol) as i64) as f64;
+        let samples = &mut self.samples[..len];
+        condition::read(window, start, self.samples_per_symbol, samples);
+        let (parts, after) = self.parts[padding..].split_at_mut(len);
+        after[..padding].fill([0.0; 2]);
+        self.origin = (start - padding as i64 + self.width as i64 / 2 - 1) as f64;
+
         let turn = Complex32::cis((-TAU * frequency / self.samples_per_symbol as f64) as f32);
         let mut phasor = Complex32::ONE;
-        let parts = self.real[padding..].iter_mut().zip(&mut self.imaginary[padding..]);
-        for ((real, imaginary), sample) in parts.zip(&self.samples[..len]) {
-            Complex32 { re: *real, im: *imaginary } = sample * phasor;
+        for (parts, sample) in parts.iter_mut().zip(samples) {
+            let Complex32 { re, im } = *sample * phasor;
+            *parts = [re, im];
             phasor *= turn;
         }
-        self.real[padding + len..].fill(0.0);
-        self.imaginary[padding + len..].fill(0.0);
     }
 
-    /// The output at `time`, which is within two symbols of those loaded.
-    pub fn at(&self, time: f64) -> Complex32 {
-        let place = ((time - self.origin) * PHASES as f64 + 0.5) as usize;
-        let taps = &self.taps[place % PHASES * self.width..][..self.width];
-        let dot = |part: &[f32]| {
-            let mut sums = [0.0; LANES];
-            let values = part[place / PHASES..][..self.width].as_chunks::<LANES>().0;
-            for (values, taps) in values.iter().zip(taps.as_chunks::<LANES>().0) {
-                for lane in 0..LANES {
-                    sums[lane] += values[lane] * taps[lane];
-                }
+    /// Fills `outputs` for the instants from `first` on, `period` apart. They must lie within two
+    /// symbols of those loaded.
+    pub fn sample(&self, first: f64, period: f64, outputs: &mut [Complex32]) {
+        dispatch!(self.level, simd => self.sample_with(simd, first, period, outputs));
+    }
+
+    #[inline(always)]
+    fn sample_with<S: Simd>(&self, simd: S, first: f64, period: f64, outputs: &mut [Complex32]) {
+        // In fixed point, with 32 bits below the phase.
+        let fixed = |samples: f64| (samples * ((PHASES as u64) << 32) as f64) as u64;
+        let (mut instant, step) = (fixed(first - self.origin) + (1 << 31), fixed(period));
+        for output in outputs {
+            let place = (instant >> 32) as usize;
+            let taps = self.taps[place % PHASES * self.width..][..self.width].as_flattened();
+            let parts = self.parts[place / PHASES..][..self.width].as_flattened();
+            let mut sums = f32x8::splat(simd, 0.0);
+            for (parts, taps) in parts.chunks_exact(LANES).zip(taps.chunks_exact(LANES)) {
+                sums += f32x8::from_slice(simd, parts) * f32x8::from_slice(simd, taps);
             }
-            sums.iter().sum()
-        };
-        Complex32::new(dot(&self.real), dot(&self.imaginary))
+            let (low, high) = sums.split();
+            let sums = low + high;
+            *output = Complex32::new(sums[0] + sums[2], sums[1] + sums[3]);
+            instant += step;
+        }
     }
 }

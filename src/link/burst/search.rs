@@ -39,6 +39,12 @@ pub struct Candidate {
     pub strength: f32,
 }
 
+#[derive(Clone, Copy, Default)]
+struct Trial {
+    strength: f32,
+    step: i16,
+}
+
 pub struct Search {
     samples_per_symbol: usize,
     threshold: f32,
@@ -52,9 +58,8 @@ pub struct Search {
     /// The spectrum behind the matched filter, and the inverse of its energy at each lag.
     filtered: Vec<Complex32>,
     weights: Vec<f32>,
-    /// Each lag's greatest strength, and the step that gave it.
-    strengths: Vec<f32>,
-    best_steps: Vec<i32>,
+    /// Each lag's best trial, if one reaches the threshold.
+    best: Vec<Trial>,
     /// The stretch's first sample.
     position: i64,
     /// The next lag to look at, once the stretch is correlated.
@@ -91,8 +96,7 @@ impl Search {
             preamble,
             filtered: try_vec(Complex32::ZERO, BINS)?,
             weights: try_vec(0.0, LAGS)?,
-            strengths: try_vec(0.0, LAGS)?,
-            best_steps: try_vec(0, LAGS)?,
+            best: try_vec(Trial::default(), LAGS)?,
             position: 0,
             next_lag: None,
         };
@@ -129,11 +133,11 @@ impl Search {
             let (first, end) = (self.next_lag.unwrap_or(0), LAGS - PEAK_LAGS);
             if let Some(lag) = (first..end).find(|&lag| self.is_peak(lag)) {
                 self.next_lag = Some(lag + PEAK_LAGS);
+                let Trial { strength, step } = self.best[lag];
                 return Some(Candidate {
                     start: self.position as f64 + (lag * self.samples_per_symbol) as f64 / 2.0,
-                    frequency: f64::from(self.best_steps[lag]) * STEP_BINS as f64
-                        / STRETCH_SYMBOLS as f64,
-                    strength: self.strengths[lag],
+                    frequency: f64::from(step) * STEP_BINS as f64 / STRETCH_SYMBOLS as f64,
+                    strength,
                 });
             }
             self.move_to(self.position + (first.max(end) / 2 * self.samples_per_symbol) as i64);
@@ -141,15 +145,15 @@ impl Search {
     }
 
     fn is_peak(&self, lag: usize) -> bool {
-        let strength = self.strengths[lag];
-        strength >= self.threshold
-            && self.strengths[lag..][..=PEAK_LAGS].iter().all(|&other| other <= strength)
+        let strength = self.best[lag].strength;
+        strength > 0.0
+            && self.best[lag..][..=PEAK_LAGS].iter().all(|other| other.strength <= strength)
     }
 
     fn correlate(&mut self, window: &Window<Complex32>) {
         condition::read(window, self.position, self.samples_per_symbol, &mut self.stretch.values);
         self.stretch.run();
-        self.strengths.fill(0.0);
+        self.best.fill(Trial::default());
         for first in (-self.steps..=self.steps).step_by(2 * SHARED_STEPS as usize + 1) {
             let last = self.steps.min(first + 2 * SHARED_STEPS);
             let centre = (first + last) / 2;
@@ -187,13 +191,21 @@ impl Search {
             *out = bin * preamble;
         }
         self.lags.run();
-        let best = self.strengths.iter_mut().zip(&mut self.best_steps);
-        for (((best, best_step), correlation), weight) in
-            best.zip(&self.lags.values).zip(&self.weights)
-        {
-            let strength = correlation.norm_sqr() * weight;
-            (*best, *best_step) =
-                if strength > *best { (strength, step as i32) } else { (*best, *best_step) };
+        let strengths = || {
+            self.lags
+                .values
+                .iter()
+                .zip(&self.weights)
+                .map(|(correlation, weight)| correlation.norm_sqr() * weight)
+        };
+        // Most trials find nothing, and this pass, having no early exit, is vectorised.
+        if !strengths().fold(false, |found, strength| found | (strength >= self.threshold)) {
+            return;
+        }
+        for (best, strength) in self.best.iter_mut().zip(strengths()) {
+            if strength >= self.threshold && strength > best.strength {
+                *best = Trial { strength, step: step as i16 };
+            }
         }
     }
 }

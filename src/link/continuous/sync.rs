@@ -5,6 +5,15 @@ use crate::link::frame::{bits_of, sign};
 pub const SYNC_BITS: usize = 64;
 /// Half of its bits are ones, so a DC offset does not correlate with it.
 pub const SYNC_WORD: [u8; SYNC_BITS] = bits_of(0x254d_08b7_eb8c_ec1e);
+/// Its symbols, worked out here because the search needs them at every position.
+const SYNC_SYMBOLS: [f32; SYNC_BITS] = {
+    let (mut symbols, mut index) = ([0.0; SYNC_BITS], 0);
+    while index < SYNC_BITS {
+        symbols[index] = sign(SYNC_WORD[index]);
+        index += 1;
+    }
+    symbols
+};
 
 /// Correlations with the sync word, from -1 to 1 at any level. On noise they scatter by 1/8.
 #[derive(Clone, Copy)]
@@ -21,11 +30,10 @@ impl Correlation {
         const LANES: usize = 4;
         let [mut sum, mut energy, mut soft] = [[0.0; LANES]; 3];
         let mut hard = [0; LANES];
-        for (values, bits) in
-            symbols[..SYNC_BITS].as_chunks::<LANES>().0.iter().zip(SYNC_WORD.as_chunks::<LANES>().0)
-        {
+        let values = symbols[..SYNC_BITS].as_chunks::<LANES>().0;
+        for (values, expected) in values.iter().zip(SYNC_SYMBOLS.as_chunks::<LANES>().0) {
             for lane in 0..LANES {
-                let (value, matched) = (f64::from(values[lane]), values[lane] * sign(bits[lane]));
+                let (value, matched) = (f64::from(values[lane]), values[lane] * expected[lane]);
                 sum[lane] += value;
                 energy[lane] += value * value;
                 soft[lane] += f64::from(matched);
