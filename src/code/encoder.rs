@@ -1,5 +1,7 @@
 //! The encoder.
 
+use std::ops::Range;
+
 use super::Code;
 use super::bits::{self, Layout};
 use crate::error::{Result, try_vec, try_with_capacity};
@@ -7,34 +9,50 @@ use crate::error::{Result, try_vec, try_with_capacity};
 /// Turns payloads into codewords. It allocates only when made.
 pub struct Encoder {
     code: Code,
-    /// The dynamic inputs' terms a word at a time, in the order they must be summed.
-    terms: Vec<Terms>,
+    /// In the order in which the dynamic inputs must be summed.
+    runs: Vec<Run>,
+    /// The terms of all runs, a word at a time.
+    masks: Vec<u64>,
     data: Vec<u64>,
     inputs: Vec<u64>,
 }
 
-struct Terms {
-    target: u32,
-    word: u32,
-    mask: u64,
+/// Consecutive words that hold terms of one dynamic input.
+struct Run {
+    target: usize,
+    words: Range<usize>,
 }
 
 impl Encoder {
     /// Makes an encoder for `code`.
     pub fn new(code: &Code) -> Result<Self> {
-        let by_word = || {
+        let all_runs = || {
             code.constraints().iter().flat_map(|constraint| {
-                constraint.sum_of.chunk_by(|a, b| a / 64 == b / 64).map(|run| Terms {
-                    target: constraint.index,
-                    word: run[0] / 64,
-                    mask: run.iter().map(|&index| bits::mask(index as usize)).sum(),
+                let runs = constraint.sum_of.chunk_by(|a, b| b / 64 <= a / 64 + 1);
+                runs.map(|terms| {
+                    let words = terms[0] as usize / 64..terms[terms.len() - 1] as usize / 64 + 1;
+                    (Run { target: constraint.index as usize, words }, terms)
                 })
             })
         };
-        let mut terms = try_with_capacity(by_word().count())?;
-        terms.extend(by_word());
+        let mut runs = try_with_capacity(all_runs().count())?;
+        let mut masks = try_with_capacity(all_runs().map(|(run, _)| run.words.len()).sum())?;
+        for (run, terms) in all_runs() {
+            let by_word = terms.chunk_by(|a, b| a / 64 == b / 64);
+            masks.extend(
+                by_word
+                    .map(|terms| terms.iter().map(|&term| bits::mask(term as usize)).sum::<u64>()),
+            );
+            runs.push(run);
+        }
         let words = bits::words_for(code.length());
-        Ok(Self { code: code.clone(), terms, data: try_vec(0, words)?, inputs: try_vec(0, words)? })
+        Ok(Self {
+            code: code.clone(),
+            runs,
+            masks,
+            data: try_vec(0, words)?,
+            inputs: try_vec(0, words)?,
+        })
     }
 
     /// Encodes any whole number of frames of unpacked bits: K bytes of 0 or 1 in, N out.
@@ -77,14 +95,15 @@ impl Encoder {
     }
 
     fn fill_dynamic_inputs(&mut self) {
-        let mut sum = 0;
-        for (position, terms) in self.terms.iter().enumerate() {
-            sum ^= self.inputs[terms.word as usize] & terms.mask;
-            if self.terms.get(position + 1).is_none_or(|next| next.target != terms.target) {
-                let target = terms.target as usize;
-                self.inputs[target / 64] |= u64::from(sum.count_ones() & 1) * bits::mask(target);
-                sum = 0;
-            }
+        let mut masks = &self.masks[..];
+        for Run { target, words } in &self.runs {
+            let terms;
+            (terms, masks) = masks.split_at(words.len());
+            let sum = self.inputs[words.clone()]
+                .iter()
+                .zip(terms)
+                .fold(0, |sum, (word, mask)| sum ^ word & mask);
+            self.inputs[target / 64] ^= u64::from(sum.count_ones() & 1) * bits::mask(*target);
         }
     }
 }

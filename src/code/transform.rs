@@ -50,12 +50,20 @@ impl Family {
     /// A transform is the top left corner of every longer one, so part of a word needs no care.
     #[inline]
     pub(crate) fn transform_words(self, words: &mut [u64]) {
-        for layer in 0..layers(words) {
-            if self == Self::Cvpc {
-                sweep(words, layer, Half::Odd);
-            }
-            sweep(words, layer, Half::Even);
+        // Spelling out the low layers makes their shifts, masks and strides constants.
+        macro_rules! low_layers {
+($($layer:literal)*) => { $(if $layer < layers(words) { self.layer(words, $layer) })* };
+}
+        low_layers!(0 1 2 3 4 5 6 7 8);
+        (9..layers(words)).for_each(|layer| self.layer(words, layer));
+    }
+
+    #[inline(always)]
+    fn layer(self, words: &mut [u64], layer: usize) {
+        if self == Self::Cvpc {
+            sweep(words, layer, Half::Odd);
         }
+        sweep(words, layer, Half::Even);
     }
 }
 
@@ -98,9 +106,9 @@ fn sweep(words: &mut [u64], layer: usize, half: Half) {
         (None, _) => {
             let stride = stride / 64;
             let start = if half == Half::Odd { stride } else { 0 };
-            for index in 0..(words.len() - 2 * start) / 2 {
-                let target = start + index + (index & !(stride - 1));
-                words[target] ^= words[target + stride];
+            for pair in words[start..].chunks_exact_mut(2 * stride) {
+                let (targets, sources) = pair.split_at_mut(stride);
+                targets.iter_mut().zip(sources).for_each(|(target, source)| *target ^= *source);
             }
         }
     }
