@@ -159,6 +159,18 @@ fn a_packet_says_where_it_was_and_what_the_channel_did() {
 }
 
 #[test]
+fn the_data_of_a_burst_at_zero_frequency_is_not_taken_for_dc() {
+    let mut random = seeded(10);
+    let (mut transmitter, mut receiver) = link("1024,512", 4);
+    for _ in 0..20 {
+        let mut samples = burst(&mut transmitter, &random_bytes(&mut random, 48));
+        add_noise(&mut random, &mut samples, 4, 25.0);
+        let snr_db = receiver.all(&samples)[0].snr_db;
+        assert!((snr_db - 25.0).abs() < 1.0, "{snr_db} dB");
+    }
+}
+
+#[test]
 fn a_wider_search_finds_a_far_carrier() {
     let mut random = seeded(6);
     for (samples_per_symbol, limit) in [(2, 0.325), (8, 2.5)] {

@@ -13,7 +13,7 @@ const IMPULSE_POWER: f64 = 16.0;
 const LOUDEST_PIECE: f64 = 2.0;
 const QUIETEST_PIECE: f64 = 1e-4;
 /// A piece whose mean is this far from the DC, squared and over its power, has a DC of its own.
-const OWN_DC: f64 = 0.5;
+const OWN_DC: f64 = 1.0;
 /// Stands for a sample that is missing or useless.
 const BLANK: Complex32 = Complex32::new(f32::NAN, f32::NAN);
 
@@ -39,10 +39,7 @@ pub fn read(
         *level = blank_impulses(&mut samples[piece(index)]);
     }
 
-    // The quiet pieces know the DC best: a loud signal's own mean would swamp a weak one.
-    let weight: f64 = levels.iter().flatten().map(|level| 1.0 / level.variance).sum();
-    let dc = levels.iter().flatten().map(|level| level.mean / level.variance).sum::<Complex64>()
-        / weight;
+    let dc = common_dc(&levels);
     let mut powers = levels.map(|level| level.map_or(f64::INFINITY, |level| level.variance));
     let middle = levels.iter().flatten().count().saturating_sub(1) / 2;
     let (_, &mut median, _) = powers.select_nth_unstable_by(middle, f64::total_cmp);
@@ -61,6 +58,18 @@ pub fn read(
             *sample = Complex32::new(value.re as f32, value.im as f32);
         }
     }
+}
+
+/// The DC that the pieces share, or 0 if that is within three standard errors of it. Then it is
+/// the data's own mean, and removing it would distort a strong signal.
+fn common_dc(levels: &[Option<Level>]) -> Complex64 {
+    // The quiet pieces know it best: a loud signal's mean would swamp a weak one.
+    let weighted = || levels.iter().flatten().map(|level| (level.mean, level.variance.recip()));
+    let total: f64 = weighted().map(|(_, weight)| weight).sum();
+    let dc: Complex64 = weighted().map(|(mean, weight)| mean * (weight / total)).sum();
+    let scatter: f64 =
+        weighted().map(|(mean, weight)| ((mean - dc) * (weight / total)).norm_sqr()).sum();
+    if dc.norm_sqr() > 9.0 * scatter { dc } else { Complex64::ZERO }
 }
 
 /// Returns the level of what is left, unless that is constant and so holds no signal.
