@@ -52,4 +52,5 @@ pub use error::{Error, Result};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/decoder.md")]
+#[doc = include_str!("../docs/link.md")]
 struct Manual;
