@@ -15,9 +15,14 @@ pub(crate) struct Dynamic {
 
 impl Dynamic {
     pub fn for_name(name: &Name) -> Self {
-        // A CRC removes light codewords by itself.
-        let light =
-            if name.crc.bits() > 0 { 0 } else { (name.length.ilog2() as usize / 2 + 3).max(7) };
+        let light = match name.length {
+            // A CRC removes light codewords by itself.
+            _ if name.crc.bits() > 0 => 0,
+            ..=512 => 8,
+            513..=8192 => 9,
+            8193..=32768 => 10,
+            _ => 11,
+        };
         let spare = match name.family {
             Family::Cvpc if light > 0 => 16,
             Family::Cvpc => 0,
