@@ -71,7 +71,7 @@ impl Decoder {
         let widens = code.crc_bits() > 0 && !options.fixed_list;
         let lists = list_sizes(options.list_size, widens);
         let (engine, instruction_set) = vector::engine(code, &lists, cap)?;
-        let most_frames = engine.batch_frames(lists[0]);
+        let most_frames = lists.iter().map(|&list| engine.batch_frames(list)).fold(1, usize::max);
         let length = code.length();
         let is_free = |&index: &usize| matches!(code.input(index), Input::Payload | Input::Crc);
         let tail = length - (0..length).rev().take_while(is_free).count();
@@ -352,11 +352,11 @@ fn check_options(code: &Code, options: DecoderOptions) -> Result<()> {
     check_memory(1 << 16)
 }
 
-/// The list sizes to try in turn. A step close to the ceiling would cost more than it saves.
-fn list_sizes(ceiling: usize, adaptive: bool) -> Vec<usize> {
-    let steps = [1, 2, 8, 32, 128].into_iter();
-    steps
-        .filter(|&step| adaptive && step < ceiling && (step == 1 || 3 * step <= ceiling))
-        .chain([ceiling])
-        .collect()
+/// The list sizes to try in turn. Steps of four cost least at the error rates that people use.
+fn list_sizes(ceiling: usize, widens: bool) -> Vec<usize> {
+    let smaller =
+        |&list: &usize| (widens && list > 1).then(|| list.next_power_of_two().div_ceil(4));
+    let mut lists: Vec<usize> = std::iter::successors(Some(ceiling), smaller).collect();
+    lists.reverse();
+    lists
 }

@@ -43,6 +43,8 @@ pub(super) struct ListEngine<I: Isa, K: Kernel> {
     record: Record<I>,
     pruner: Pruner<I>,
     batch: Batch,
+    /// Whether paths can have changed lanes in this batch.
+    has_clones: bool,
     /// The paths that each frame has.
     live: usize,
     /// The vectors that hold them.
@@ -55,7 +57,7 @@ pub(super) struct ListEngine<I: Isa, K: Kernel> {
 impl<I: Isa, K: Kernel> ListEngine<I, K> {
     pub fn new(isa: I, code: &Code, lists: &[usize]) -> Result<Self> {
         let length = code.length();
-        let capacity = Capacity::new(I::WIDTH, lists);
+        let capacity = Capacity::new(I::WIDTH, length, lists);
         let vectors = capacity.lanes / I::WIDTH;
         let schedule = Schedule::new(code)?;
         let mut paths = try_with_capacity(vectors)?;
@@ -73,6 +75,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             pruner: Pruner::new(isa, vectors, capacity.frames)?,
             schedule,
             batch: Batch::default(),
+            has_clones: false,
             live: 0,
             vectors: 0,
             stale: 0,
@@ -90,12 +93,17 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
 
     #[inline(always)]
     fn start(&mut self, batch: Batch) {
-        self.batch = batch;
-        self.stale = usize::MAX;
+        (self.stale, self.has_clones) = (usize::MAX, batch.list > 1);
         self.wide.start(batch);
         self.record.start();
+        self.paths.iter_mut().for_each(|paths| paths.layers.start());
+        self.set_batch(batch);
+    }
+
+    /// Assigns the lanes their slots, with one live path a frame.
+    fn set_batch(&mut self, batch: Batch) {
+        self.batch = batch;
         for paths in &mut self.paths {
-            paths.layers.start();
             paths.layers.slots.fill(self.wide.spare_slot() as u16);
         }
         for frame in 0..batch.frames {
@@ -219,23 +227,26 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
         }
     }
 
-    /// Moves each frame's best path to its first lane, and drops the others.
+    /// Moves the best path of frame `f` to lane `f`, where they share vectors, and drops the others.
     #[inline(never)]
     fn keep_best(&mut self, step: usize) {
-        for to in (0..self.batch.frames).map(|frame| frame * self.batch.stride) {
-            let from = (to..to + self.live).min_by_key(|&lane| self.penalty(lane)).unwrap_or(to);
-            let (bit, penalty) =
-                (self.paths[from / I::WIDTH].bit[from % I::WIDTH], self.penalty(from));
-            let others =
-                (to..to + self.live).filter(|&lane| lane != from).map(|lane| self.penalty(lane));
-            let threat = others.fold(self.paths[from / I::WIDTH].threat[from % I::WIDTH], u16::min);
-            clone_path(&mut self.paths, &mut self.wide, &mut self.record, [from, to], step);
-            let paths = &mut self.paths[to / I::WIDTH];
-            (paths.bit[to % I::WIDTH], paths.penalty[to % I::WIDTH]) = (bit, penalty);
-            paths.threat[to % I::WIDTH] = threat;
+        let single = Batch { list: 1, stride: 1, ..self.batch };
+        for frame in 0..single.frames {
+            let lanes = frame * self.batch.stride..frame * self.batch.stride + self.live;
+            let best = lanes.clone().min_by_key(|&lane| self.penalty(lane)).unwrap_or(lanes.start);
+            let (source, within) = (&self.paths[best / I::WIDTH], best % I::WIDTH);
+            let others = lanes.filter(|&lane| lane != best).map(|lane| self.penalty(lane));
+            let threat = others.fold(source.threat[within], u16::min);
+            let (bit, penalty) = (source.bit[within], source.penalty[within]);
+
+            let (target, within) = (&mut self.paths[frame / I::WIDTH], frame % I::WIDTH);
+            (target.bit[within], target.penalty[within], target.threat[within]) =
+                (bit, penalty, threat);
+            target.layers.slots[within] = single.slot(frame, 0) as u16;
+            clone_path(&mut self.paths, &mut self.wide, &mut self.record, [best, frame], step);
         }
         self.wide.holds_base = true;
-        self.set_live(1);
+        self.set_batch(single);
     }
 
     fn penalty(&self, lane: usize) -> u16 {
@@ -305,7 +316,7 @@ fn clone_path<I: Isa, K: Kernel>(
 
 impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     fn batch_frames(&self, list: usize) -> usize {
-        Batch::largest(I::WIDTH, list).frames
+        Batch::largest(I::WIDTH, self.length(), list).frames
     }
 
     fn load(&mut self, frame: usize, soft: &[f32], invert: bool) -> Levels {
@@ -318,7 +329,7 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     }
 
     fn decode(&mut self, frames: usize, list: usize, single: Option<usize>) {
-        let batch = Batch { frames, ..Batch::largest(I::WIDTH, list) };
+        let batch = Batch { frames, ..Batch::largest(I::WIDTH, self.length(), list) };
         let (first, last_two) = (self.first_phase(), self.length() - 2);
         let single =
             if list == 1 { first } else { single.map_or(self.length(), |phase| phase.max(first)) };
@@ -360,9 +371,9 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     }
 
     fn inputs(&self, lane: u16, inputs: &mut [u64]) {
-        match self.batch.list {
-            1 => self.record.trace(lane.into(), self.first_phase(), false, inputs),
-            _ => self.record.trace(lane.into(), self.first_phase(), true, inputs),
+        match self.has_clones {
+            false => self.record.trace(lane.into(), self.first_phase(), false, inputs),
+            true => self.record.trace(lane.into(), self.first_phase(), true, inputs),
         }
     }
 

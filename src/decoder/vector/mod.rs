@@ -64,10 +64,13 @@ struct Batch {
 }
 
 impl Batch {
-    fn largest(width: usize, list: usize) -> Self {
+    fn largest(width: usize, length: usize, list: usize) -> Self {
         let stride =
             if list < width { list.next_power_of_two() } else { list.next_multiple_of(width) };
-        Self { frames: (width / stride).max(1), list, stride }
+        // Once a frame is down to one path, only other frames can fill the top layers. Long codes
+        // would pay for them in memory.
+        let lanes = if list > 2 && length <= 2048 { 32 } else { width };
+        Self { frames: (lanes / stride).max(1), list, stride }
     }
 
     fn lanes_used(self, live: usize) -> usize {
@@ -90,8 +93,8 @@ struct Capacity {
 }
 
 impl Capacity {
-    fn new(width: usize, lists: &[usize]) -> Self {
-        let batches = lists.iter().map(|&list| Batch::largest(width, list));
+    fn new(width: usize, length: usize, lists: &[usize]) -> Self {
+        let batches = lists.iter().map(|&list| Batch::largest(width, length, list));
         batches.fold(Self::default(), |most, batch| Self {
             frames: most.frames.max(batch.frames),
             lanes: most.lanes.max(batch.frames * batch.stride),
