@@ -16,8 +16,8 @@
  * Memory       A handle allocates everything when it is made, and outlives its code.
  * Threads      Any number of threads may share a code. Other handles serve one thread at a time.
  * Growth       Programs built against this header keep working with later releases. Option structs
- *              start with their size, and 0 in a field added later means the old behaviour. Result
- *              structs keep their size and grow into their reserved fields.
+ *              start with their size, and 0 in a field added later means the old behaviour. A result
+ *              struct has a size field for the caller to set, or else grows into reserved fields.
  */
 
 #ifndef CVPC_H
