@@ -68,6 +68,8 @@ impl Decoder {
 
     fn with_cap(code: &Code, options: DecoderOptions, cap: InstructionSet) -> Result<Self> {
         check_options(code, options)?;
+        // The large buffers report their own failure; this covers the small ones between them.
+        check_memory(1 << 16)?;
         let widens = code.crc_bits() > 0 && !options.fixed_list;
         let lists = list_sizes(options.list_size, widens);
         let (engine, instruction_set) = vector::engine(code, &lists, cap)?;
@@ -348,8 +350,7 @@ fn check_options(code: &Code, options: DecoderOptions) -> Result<()> {
             "automatic polarity needs a code with a CRC that ends on the last input".into(),
         ));
     }
-    // The large buffers report their own failure; this covers the small ones between them.
-    check_memory(1 << 16)
+    Ok(())
 }
 
 /// The list sizes to try in turn. Steps of four cost least at the error rates that people use.

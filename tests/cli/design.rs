@@ -41,6 +41,7 @@ fn doubtful_lists_and_arguments_are_refused() {
         ("1 2 3 5", "", "--first-index"),
         ("0 1 2 4", "--first-index 1", "does not count from 1"),
         ("1 1 1 0 1 0 0 0", "", "not a mask"),
+        ("", "", "no positions"),
         ("0 1 8", "", "input 8 is outside"),
         ("0 1 2", "list.txt", "list.txt"),
     ] {

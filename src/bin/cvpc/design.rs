@@ -124,6 +124,9 @@ fn search(code: &Code, args: &Args) -> Result<Code> {
 
 fn import(path: &Path, length: u32, args: &Args) -> Result<Code> {
     let listed = text::whole_numbers(path)?;
+    if listed.is_empty() {
+        bail!("{} lists no positions", path.display());
+    }
     if listed.len() > 2 && listed.iter().all(|&number| number <= 1) {
         bail!(
             "{} holds only zeros and ones; list the frozen positions, not a mask",
