@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use super::{CAMPAIGN, CVPC, Folder, counts, parse, succeed};
+use super::{CAMPAIGN, Folder, counts, parse, program, succeed};
 
 const THREE_SHARES: &str = "r.0-of-3.jsonl r.1-of-3.jsonl r.2-of-3.jsonl";
 
@@ -11,7 +11,7 @@ fn the_ranks_of_mpirun_add_up_to_one_run() {
     let mut mpirun = Command::new("mpirun");
     mpirun.args("--allow-run-as-root --bind-to none --host localhost:3 -np 3".split(' '));
     mpirun.args("--mca btl self,vader --mca oob_tcp_if_include lo".split(' '));
-    mpirun.arg(CVPC).args(CAMPAIGN.split(' ')).args(["--json", "--output", "r.jsonl"]);
+    mpirun.args(program()).args(CAMPAIGN.split(' ')).args(["--json", "--output", "r.jsonl"]);
     folder.write("printed.jsonl", succeed(mpirun.current_dir(&folder.0)));
 
     let whole = counts(&folder.json(CAMPAIGN));

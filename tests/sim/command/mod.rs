@@ -5,13 +5,11 @@ mod merge;
 mod plot;
 mod simulate;
 
-use std::fs;
 use std::process::Command;
+use std::{env, fs};
 
 use serde_json::Value;
 use tempfile::TempDir;
-
-const CVPC: &str = env!("CARGO_BIN_EXE_cvpc");
 
 /// A campaign of four points that takes a moment.
 const CAMPAIGN: &str = "simulate --code 64,24,crc=8 --list 1,4 --ebn0 1,2 --max-frames 3001";
@@ -25,8 +23,13 @@ impl Folder {
 
     /// The command, with none of the variables of a cluster that the tests may be running on.
     fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(CVPC);
-        command.args(arguments.split_whitespace()).current_dir(&self.0).env_clear();
+        let program = program();
+        let mut command = Command::new(&program[0]);
+        command.args(&program[1..]).args(arguments.split_whitespace()).current_dir(&self.0);
+        for variable in ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID", "SLURM_ARRAY_TASK_ID"]
+        {
+            command.env_remove(variable);
+        }
         command
     }
 
@@ -52,6 +55,13 @@ impl Folder {
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::write(self.0.path().join(name), contents).unwrap();
     }
+}
+
+/// The built command, behind cargo's runner if it was built for another processor.
+fn program() -> Vec<String> {
+    let target = env!("CVPC_TARGET").to_uppercase().replace('-', "_");
+    let runner = env::var(format!("CARGO_TARGET_{target}_RUNNER")).unwrap_or_default();
+    runner.split_whitespace().chain([env!("CARGO_BIN_EXE_cvpc")]).map(String::from).collect()
 }
 
 fn succeed(command: &mut Command) -> String {
