@@ -5,7 +5,7 @@ set -eu
 
 case "${1:-}" in
 4096) ebn0=1.25 cvps_lists=1,2,4,8,11,16,32 arikan_lists=8,16,32,64,96,128,256 ;;
-16384) ebn0=1 cvps_lists=1,2,4,8,16 arikan_lists=8,16,32,64,90,128 ;;
+16384) ebn0=1 cvps_lists=1,2,4,8,12,16,24 arikan_lists=8,16,32,64,90,128 ;;
 *)
     echo "Usage: $0 4096|16384 [FRAME_ERRORS]" >&2
     exit 2
