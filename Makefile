@@ -28,17 +28,23 @@ all: $(out)/libcvpc.so $(out)/cvpc $(module)
 
 # Cargo runs only when a source has changed, so `sudo make install` needs no Rust of root's.
 rust_sources := Cargo.toml Cargo.lock build.rs cbindgen.toml $(shell find src)
-# The dev profile is for the tests, which have built the crate with all its features anyway.
-library_features := $(if $(filter dev,$(PROFILE)),,--no-default-features)
+ifeq ($(PROFILE),dev)
+# Asking for exactly what `cargo test` builds saves compiling the crate a second time.
+library := --lib --bins --tests
+command := $(library)
+else
+library := --lib --no-default-features
+command := --bin cvpc
+endif
 
 $(out)/libcvpc.so: $(rust_sources)
 	@$(need) build
-	cargo build --locked --profile $(PROFILE) --lib $(library_features)
+	cargo build --locked --profile $(PROFILE) $(library)
 	install -D -m 644 -t $(out) '$(built)/libcvpc.a' '$(built)/libcvpc.so'
 
 $(out)/cvpc: $(rust_sources)
 	@$(need) build
-	cargo build --locked --profile $(PROFILE) --bin cvpc
+	cargo build --locked --profile $(PROFILE) $(command)
 	install -D -t $(out) '$(built)/cvpc'
 
 module: $(out)/libcvpc.so
