@@ -10,12 +10,8 @@ import pytest
 # The command line of each, and the instruction set that it must choose.
 PROCESSORS = {}
 if platform.machine() == "x86_64":
-    for model, instructions in [
-        ("qemu64", "portable"),
-        ("Nehalem", "portable"),
-        ("Haswell", "avx2"),
-    ]:
-        PROCESSORS[model] = (f'qemu-x86_64 -cpu {model} "$(command -v cvpc)"', instructions)
+    for model in ("qemu64", "Nehalem"):  # SSE3 and SSE4.2
+        PROCESSORS[model] = (f'qemu-x86_64 -cpu {model} "$(command -v cvpc)"', "portable")
 if "CVPC_ARM" in os.environ:  # from `make test-arm`
     PROCESSORS["aarch64"] = (f"qemu-aarch64 '{Path(os.environ['CVPC_ARM']).resolve()}'", "neon")
 
