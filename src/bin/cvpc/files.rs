@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
+use std::os::fd::AsFd;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -39,9 +40,14 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>> {
 pub fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Output> {
     check_distinct(path, inputs)?;
     if is_standard(path) {
-        return Ok(Output::Standard(io::stdout().lock()));
+        // The standard handle buffers by lines, which would cut binary data at random places.
+        let descriptor = io::stdout().as_fd().try_clone_to_owned();
+        return Ok(Output {
+            file: descriptor.with_context(|| cannot_write(path))?.into(),
+            is_standard: true,
+        });
     }
-    Ok(Output::File(File::create(path).with_context(|| cannot_write(path))?))
+    Ok(Output { file: File::create(path).with_context(|| cannot_write(path))?, is_standard: false })
 }
 
 /// Refuses an output that is one of `inputs` under any name.
@@ -70,38 +76,29 @@ fn is_regular(file: &File) -> bool {
 }
 
 /// Where results go.
-pub enum Output {
-    File(File),
-    Standard(io::StdoutLock<'static>),
+pub struct Output {
+    file: File,
+    is_standard: bool,
 }
 
 impl Output {
     /// The file, if its start can be written again. Standard output may be in append mode.
     pub fn rewindable(&mut self) -> Option<&mut File> {
-        match self {
-            Self::File(file) if is_regular(file) => Some(file),
-            _ => None,
-        }
+        (!self.is_standard && is_regular(&self.file)).then_some(&mut self.file)
     }
 
     pub fn is_terminal(&self) -> bool {
-        matches!(self, Self::Standard(stream) if stream.is_terminal())
+        self.file.is_terminal()
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self {
-            Self::File(file) => file.write(bytes),
-            Self::Standard(stream) => stream.write(bytes),
-        }
+        self.file.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        match self {
-            Self::File(file) => file.flush(),
-            Self::Standard(stream) => stream.flush(),
-        }
+        self.file.flush()
     }
 }
 

@@ -42,6 +42,8 @@ pub struct Writer {
     signal: Signal,
     /// `None` for text.
     scalar: Option<Scalar>,
+    /// What goes out next. The header waits here for the first samples, because sox fails on a
+    /// pipe that gives it a header alone.
     stored: Vec<u8>,
     length: u64,
 }
@@ -73,19 +75,18 @@ impl Writer {
             "binary samples would garble the terminal; name an output file, or use --format text"
         );
         let needs_length = matches!(container, Container::Npy | Container::SigmfArchive);
-        let spool = if needs_length && output.rewindable().is_none() {
-            Some(tempfile::tempfile().context("cannot make a temporary file")?)
+        let (spool, stored) = if needs_length && output.rewindable().is_none() {
+            (Some(tempfile::tempfile().context("cannot make a temporary file")?), Vec::new())
         } else {
-            output.write_all(&header).with_context(|| files::cannot_write(path))?;
-            None
+            (None, header)
         };
         let path = path.into();
-        Ok(Self { output, spool, path, container, signal, scalar, stored: Vec::new(), length: 0 })
+        Ok(Self { output, spool, path, container, signal, scalar, stored, length: 0 })
     }
 
     /// Writes samples, or their real parts, and passes them on at once.
     pub fn write(&mut self, samples: impl IntoIterator<Item = Complex32>) -> Result<()> {
-        self.stored.clear();
+        let header = self.stored.len();
         for Complex32 { re, im } in samples {
             match (self.scalar, self.signal.complex) {
                 (Some(scalar), false) => scalar.write(re, &mut self.stored),
@@ -97,12 +98,17 @@ impl Writer {
                 (None, true) => writeln!(self.stored, "{re}{}{im}", separator(&self.path))?,
             }
         }
-        self.length += self.stored.len() as u64;
-        match &mut self.spool {
+        if self.stored.len() == header {
+            return Ok(());
+        }
+        self.length += (self.stored.len() - header) as u64;
+        let written = match &mut self.spool {
             Some(spool) => spool.write_all(&self.stored).context("cannot write a temporary file"),
             None => (self.output.write_all(&self.stored).and_then(|()| self.output.flush()))
                 .with_context(|| files::cannot_write(&self.path)),
-        }
+        };
+        self.stored.clear();
+        written
     }
 
     /// Completes the file, and its header where that can still be reached.
@@ -112,6 +118,7 @@ impl Writer {
     }
 
     fn complete(&mut self, header: &[u8]) -> io::Result<()> {
+        self.output.write_all(&self.stored)?;
         if let Some(spool) = &mut self.spool {
             self.output.write_all(header)?;
             spool.rewind()?;
