@@ -22,6 +22,9 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 add_compile_options(-Wall -Wextra $<$<BOOL:${CVPC_WERROR}>:-Werror>)
 
+# With /bin first on the path, packages are found through the /lib link and misplace their headers.
+set(CMAKE_FIND_PACKAGE_RESOLVE_SYMLINKS ON)
+
 # GNU Radio's package replaces an unset GR_PYTHON_DIR with a guess that Debian's Python does not
 # search under /usr. It also names the interpreter that can import it; fec needs blocks.
 set(python_dir "${GR_PYTHON_DIR}")
