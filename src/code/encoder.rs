@@ -20,18 +20,26 @@ pub struct Encoder {
 /// Consecutive words that hold terms of one dynamic input.
 struct Run {
     target: usize,
+    /// Whether a later dynamic input sums this one.
+    is_term: bool,
     words: Range<usize>,
 }
 
 impl Encoder {
     /// Makes an encoder for `code`.
     pub fn new(code: &Code) -> Result<Self> {
+        let words = bits::words_for(code.length());
+        let mut is_term = try_vec(false, code.length())?;
+        for &term in code.constraints().iter().flat_map(|constraint| &constraint.sum_of) {
+            is_term[term as usize] = true;
+        }
         let all_runs = || {
             code.constraints().iter().flat_map(|constraint| {
                 let runs = constraint.sum_of.chunk_by(|a, b| b / 64 <= a / 64 + 1);
                 runs.map(|terms| {
                     let words = terms[0] as usize / 64..terms[terms.len() - 1] as usize / 64 + 1;
-                    (Run { target: constraint.index as usize, words }, terms)
+                    let target = constraint.index as usize;
+                    (Run { target, is_term: is_term[target], words }, terms)
                 })
             })
         };
@@ -45,7 +53,6 @@ impl Encoder {
             );
             runs.push(run);
         }
-        let words = bits::words_for(code.length());
         Ok(Self {
             code: code.clone(),
             runs,
@@ -95,17 +102,31 @@ impl Encoder {
     }
 
     fn fill_dynamic_inputs(&mut self) {
+        if self.runs.is_empty() {
+            return;
+        }
+        // Inputs that no sum needs wait in `data`, since a load stalls behind a narrower store.
+        self.data.fill(0);
         let mut masks = &self.masks[..];
-        for Run { target, words } in &self.runs {
+        for Run { target, is_term, words } in &self.runs {
             let terms;
             (terms, masks) = masks.split_at(words.len());
             let sum = self.inputs[words.clone()]
                 .iter()
                 .zip(terms)
                 .fold(0, |sum, (word, mask)| sum ^ word & mask);
-            self.inputs[target / 64] ^= u64::from(sum.count_ones() & 1) * bits::mask(*target);
+            let out = if *is_term { &mut self.inputs } else { &mut self.data };
+            out[target / 64] ^= parity(sum) >> (target % 64);
         }
+        self.inputs.iter_mut().zip(&self.data).for_each(|(word, waiting)| *word |= waiting);
     }
+}
+
+/// The parity as the top bit. Plain x86-64 has no instruction that counts ones.
+fn parity(word: u64) -> u64 {
+    const NIBBLES: u64 = 0x1111_1111_1111_1111;
+    let pairs = word ^ word >> 1;
+    ((pairs ^ pairs >> 2) & NIBBLES).wrapping_mul(NIBBLES) >> 60 << 63
 }
 
 impl std::fmt::Debug for Encoder {

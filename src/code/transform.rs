@@ -22,6 +22,16 @@ pub enum Family {
     Arikan = 1,
 }
 
+/// The positions of a word whose bit of the stride is 1, by layer.
+const ODD_POSITIONS: [u64; 6] = [
+    0x5555_5555_5555_5555,
+    0x3333_3333_3333_3333,
+    0x0f0f_0f0f_0f0f_0f0f,
+    0x00ff_00ff_00ff_00ff,
+    0x0000_ffff_0000_ffff,
+    0x0000_0000_ffff_ffff,
+];
+
 /// Which half of the positions a sweep changes: those whose bit of the stride is 0, or is 1.
 #[derive(Clone, Copy, PartialEq)]
 enum Half {
@@ -50,11 +60,23 @@ impl Family {
     /// A transform is the top left corner of every longer one, so part of a word needs no care.
     #[inline]
     pub(crate) fn transform_words(self, words: &mut [u64]) {
-        // Spelling out the low layers makes their shifts, masks and strides constants.
+        // Within words, all the layers are done at once, in registers.
+        let mut next = [0; 6];
+        for word in words.iter_mut().rev() {
+            for (layer, (odd, next)) in ODD_POSITIONS.into_iter().zip(&mut next).enumerate() {
+                let stride = 1 << layer;
+                if self == Self::Cvpc {
+                    let below = std::mem::replace(next, *word) >> (64 - stride);
+                    *word ^= (*word << stride | below) & odd;
+                }
+                *word ^= *word << stride & !odd;
+            }
+        }
+        // Spelling out these layers makes their strides constants.
         macro_rules! low_layers {
-($($layer:literal)*) => { $(if $layer < layers(words) { self.layer(words, $layer) })* };
-}
-        low_layers!(0 1 2 3 4 5 6 7 8);
+            ($($layer:literal)*) => { $(if $layer < layers(words) { self.layer(words, $layer) })* };
+        }
+        low_layers!(6 7 8);
         (9..layers(words)).for_each(|layer| self.layer(words, layer));
     }
 
@@ -83,14 +105,6 @@ fn on_words(unpacked: &mut [u8], apply: impl FnOnce(&mut [u64])) -> Result<()> {
 
 #[inline(always)]
 fn sweep(words: &mut [u64], layer: usize, half: Half) {
-    const ODD_POSITIONS: [u64; 6] = [
-        0x5555_5555_5555_5555,
-        0x3333_3333_3333_3333,
-        0x0f0f_0f0f_0f0f_0f0f,
-        0x00ff_00ff_00ff_00ff,
-        0x0000_ffff_0000_ffff,
-        0x0000_0000_ffff_ffff,
-    ];
     let stride = 1 << layer;
     match (ODD_POSITIONS.get(layer), half) {
         (Some(odd), Half::Even) => {
