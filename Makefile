@@ -33,7 +33,7 @@ ifeq ($(PROFILE),dev)
 library := --lib --bins --tests
 command := $(library)
 else
-library := --lib --no-default-features
+library := --lib --no-default-features --features capi
 command := --bin cvpc
 endif
 

@@ -1,8 +1,8 @@
 //! Regenerates the ranking tables behind the built-in names, in about a quarter of an hour on one core.
 //!
-//!     cargo run --release --example tables -- src/code/tables
+//!     cargo run --release --example tables -- FOLDER
 //!
-//! The tables are permanent. If the result differs from what is committed, the fault is here.
+//! The tables are permanent. If the result differs from `src/code/tables`, the fault is here.
 
 use std::error::Error;
 use std::path::PathBuf;

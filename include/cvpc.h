@@ -68,14 +68,14 @@ typedef enum cvpc_status {
   CVPC_IO = 7,
   // A fault in the library. Please report it, and free the handle.
   CVPC_INTERNAL = 8,
+  // A transmitter still has output of its last packet. Try again once that is pulled.
+  CVPC_BUSY = 9,
 } cvpc_status;
 
 // Acquires each burst from cold, at any level, phase and delay, and decodes it.
 typedef struct cvpc_burst_rx cvpc_burst_rx;
 
 // Turns each packet into one burst of root-raised-cosine BPSK, with a peak below 1.
-//
-// A complex sample is two floats, real then imaginary. Lengths count samples, not floats.
 typedef struct cvpc_burst_tx cvpc_burst_tx;
 
 // A code. It never changes.
@@ -135,6 +135,14 @@ typedef struct cvpc_candidate {
   uint32_t reserved[2];
 } cvpc_candidate;
 
+// A sample, laid out like float _Complex, std::complex<float> and gr_complex.
+typedef struct cvpc_complex {
+  // The in-phase part.
+  float re;
+  // The quadrature part.
+  float im;
+} cvpc_complex;
+
 // How to receive bursts. Zero the struct, then set size, samples_per_symbol and list_size.
 typedef struct cvpc_burst_options {
   // sizeof(cvpc_burst_options).
@@ -181,11 +189,11 @@ typedef struct cvpc_link_counters {
   // Packets delivered.
   uint64_t packets;
   // Packets of which some frame was decoded, but which stayed incomplete or failed their check.
-  uint64_t packets_dropped;
+  uint64_t incomplete_packets;
   // Frames decoded, idle frames included.
   uint64_t frames;
   // Frames that were clearly there but did not decode: the signal is weak, or its code another.
-  uint64_t frames_failed;
+  uint64_t failed_frames;
 } cvpc_link_counters;
 
 #ifdef __cplusplus
@@ -317,7 +325,7 @@ size_t cvpc_burst_tx_pending(const struct cvpc_burst_tx *tx);
 
 // Writes as many pending complex samples as fit. *written receives their number.
 enum cvpc_status cvpc_burst_tx_pull(struct cvpc_burst_tx *tx,
-                                    float *samples,
+                                    struct cvpc_complex *samples,
                                     size_t samples_len,
                                     size_t *written);
 
@@ -339,7 +347,7 @@ enum cvpc_status cvpc_burst_rx_new_with_options(const struct cvpc_code *code,
 // Takes complex samples as cvpc_packet_rx_receive takes symbols. A packet comes out as soon as its
 // burst's last sample is in. NaN, infinities and impulses count as missing samples.
 enum cvpc_status cvpc_burst_rx_receive(struct cvpc_burst_rx *rx,
-                                       const float *samples,
+                                       const struct cvpc_complex *samples,
                                        size_t samples_len,
                                        size_t *consumed,
                                        struct cvpc_packet *packet);

@@ -19,6 +19,9 @@ pub enum Error {
     /// A file could not be read or written.
     #[error("{0}")]
     Io(String),
+    /// A transmitter still has output of its last packet. Try again once that is pulled.
+    #[error("{0}")]
+    Busy(String),
     /// The system refused an allocation of this many bytes.
     #[error("there is not enough memory for a buffer of {0} bytes")]
     OutOfMemory(usize),
@@ -41,6 +44,11 @@ pub(crate) fn try_vec<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
     let mut items = try_with_capacity(len)?;
     items.resize(len, value);
     Ok(items)
+}
+
+/// `Box::new(value)`, or [`Error::OutOfMemory`].
+pub(crate) fn try_box<T>(value: T) -> Result<Box<T>> {
+    check_memory(size_of::<T>() + align_of::<T>()).map(|()| Box::new(value))
 }
 
 /// Fails unless `bytes` can be allocated now. It goes before work done by code that would abort.

@@ -31,11 +31,13 @@
 //! - [`paper`] has the decoders as the paper states them, and a phase-by-phase processor.
 //! - `sim`, with the feature of that name, measures error rates and designs codes.
 //!
-//! The default feature `cli` builds the `cvpc` command. A library needs neither feature.
+//! The default features `cli` and `capi` build the `cvpc` command and the C API. A Rust program
+//! needs neither: depend on the crate with `default-features = false`.
 
 mod code;
 mod decoder;
 mod error;
+#[cfg(feature = "capi")]
 mod ffi;
 pub mod link;
 #[cfg(feature = "sim")]

@@ -4,6 +4,8 @@
 
 #[path = "../../src/bin/cvpc/files.rs"]
 mod files;
+#[path = "../../src/bin/cvpc/messages.rs"]
+mod messages;
 #[path = "../../src/bin/cvpc/samples/mod.rs"]
 mod samples;
 #[path = "../../src/bin/cvpc/text/mod.rs"]

@@ -33,7 +33,7 @@ else()
     # Cargo runs only when a source has changed: under `sudo make install` it would find no Rust.
     file(GLOB_RECURSE rust_sources CONFIGURE_DEPENDS "${CRATE_DIR}/src/*")
     add_custom_command(OUTPUT "${C_LIBRARY}"
-        COMMAND "${CARGO}" build --locked --release --no-default-features --lib
+        COMMAND "${CARGO}" build --locked --release --no-default-features --features capi --lib
                 --target-dir "${CVPC_CARGO_TARGET_DIR}"
         COMMAND "${CMAKE_COMMAND}" -E copy "${CVPC_CARGO_TARGET_DIR}/release/libcvpc.so"
                 "${C_LIBRARY}"

@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "library.h"
+#include "stream_end.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/cvpc/link.h>
 
 #include <mutex>
-#include <optional>
 
 namespace gr::cvpc
 {
@@ -27,13 +25,13 @@ public:
     }
 
     uint64_t packets() const override { return counters().packets; }
-    uint64_t incomplete_packets() const override { return counters().packets_dropped; }
-    uint64_t failed_frames() const override { return counters().frames_failed; }
+    uint64_t incomplete_packets() const override { return counters().incomplete_packets; }
+    uint64_t failed_frames() const override { return counters().failed_frames; }
 
     uint64_t frames() const override
     {
         const auto now = counters();
-        return now.frames + now.frames_failed;
+        return now.frames + now.failed_frames;
     }
 
     // After a restart the stream is another one, and its offsets begin at 0.
@@ -49,7 +47,7 @@ public:
     // fed, stays in the buffer: it earns one more call at the end of the stream, for the flush.
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = items_left() ? 1 : d_held + 1;
+        required[0] = items_left(*this) ? 1 : d_held + 1;
     }
 
     int general_work(int,
@@ -59,7 +57,7 @@ public:
     {
         const int available = ninput_items[0];
         feed(static_cast<const Item*>(input_items[0]) + d_held, available - d_held);
-        const bool ended = items_left() == available;
+        const bool ended = items_left(*this) == available;
         if (ended)
             flush();
         d_held = ended ? 0 : 1;
@@ -68,20 +66,12 @@ public:
     }
 
 private:
-    //! How many items the stream still has; unknown until its source is done.
-    std::optional<int> items_left() const
-    {
-        const auto input = this->detail()->input(0);
-        const gr::thread::scoped_lock guard(*input->mutex());
-        return input->done() ? std::optional(input->items_available()) : std::nullopt;
-    }
-
     void feed(const Item* items, size_t count)
     {
         d_fed += count;
         publish_all([&](cvpc_packet* packet) {
             size_t used = 0;
-            check(Receive(d_rx.get(), reinterpret_cast<const float*>(items), count, &used, packet));
+            check(Receive(d_rx.get(), items, count, &used, packet));
             items += used;
             count -= used;
         });
@@ -152,8 +142,10 @@ using packet_rx_impl = receiver_block<packet_rx,
                                       cvpc_packet_rx_flush,
                                       cvpc_packet_rx_counters>;
 
+static_assert(sizeof(cvpc_complex) == sizeof(gr_complex));
+
 using burst_rx_impl = receiver_block<burst_rx,
-                                     gr_complex,
+                                     cvpc_complex,
                                      cvpc_burst_rx,
                                      cvpc_burst_rx_receive,
                                      cvpc_burst_rx_flush,

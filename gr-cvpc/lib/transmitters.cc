@@ -182,7 +182,7 @@ private:
     size_t pull(void* out, size_t room) override
     {
         size_t written = 0;
-        check(cvpc_burst_tx_pull(d_tx.get(), static_cast<float*>(out), room, &written));
+        check(cvpc_burst_tx_pull(d_tx.get(), static_cast<cvpc_complex*>(out), room, &written));
         return written;
     }
 

@@ -1,17 +1,22 @@
 //! Reading and writing code files.
 
 use std::fmt;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 
 use serde::Deserialize;
 
-use super::{Code, Constraint, Input, invalid};
+use super::{Code, Constraint, Input, MAX_LENGTH, invalid};
 use crate::error::{Error, Result, check_memory};
 
 const FORMAT: i64 = 1;
 const MAX_FILE_BYTES: usize = 16 << 20;
-/// The most that the TOML parser needs for a byte of text.
+/// Each of these can make the TOML parser start a table or an array.
+const OPENERS: &[u8] = b"{[.";
+/// A dynamic input takes two.
+const MAX_OPENERS: usize = 4 * MAX_LENGTH;
+/// The most that the parser needs for a byte of text, and for an opener.
 const PARSER_BYTES: usize = 96;
+const OPENER_BYTES: usize = 1536;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -49,22 +54,31 @@ pub(super) fn read(path: &str) -> Result<Code> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::Io(format!("cannot read the code file {path}: {cause}")))?;
-    check_size(bytes.len())?;
+        .map_err(|cause| match cause.kind() {
+            ErrorKind::OutOfMemory => Error::OutOfMemory(2 * bytes.len()),
+            _ => Error::Io(format!("cannot read the code file {path}: {cause}")),
+        })?;
+    check_size(&bytes)?;
     decode_text(&bytes).and_then(|text| parse(&text)).map_err(|error| match error {
         Error::InvalidCode(message) => invalid(format!("{path}: {message}")),
         other => other,
     })
 }
 
-fn check_size(bytes: usize) -> Result<()> {
-    if bytes > MAX_FILE_BYTES {
+fn check_size(bytes: &[u8]) -> Result<()> {
+    if bytes.len() > MAX_FILE_BYTES {
         return Err(Error::Limit(format!(
             "the code file is past the limit of {} MiB",
             MAX_FILE_BYTES >> 20
         )));
     }
-    check_memory(bytes * PARSER_BYTES)
+    let openers = bytes.iter().filter(|byte| OPENERS.contains(byte)).count();
+    if openers > MAX_OPENERS {
+        return Err(Error::Limit(format!(
+            "the code file is past the limit of {MAX_OPENERS} brackets and dots"
+        )));
+    }
+    check_memory(bytes.len() * PARSER_BYTES + openers * OPENER_BYTES)
 }
 
 /// Accepts UTF-8 and UTF-16. A legacy code page can only affect comments, so it passes too.
@@ -84,7 +98,7 @@ fn decode_text(bytes: &[u8]) -> Result<String> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Code> {
-    check_size(text.len())?;
+    check_size(text.as_bytes())?;
     // TOML has no place for a byte-order mark, a lone CR or the end-of-file mark of DOS.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     let text = text.replace("\r\n", "\n").replace('\r', "\n");

@@ -24,6 +24,7 @@ const MIN_LENGTH: usize = 4;
 
 /// What one input of the transform carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Input<'a> {
     /// Always 0.
     Frozen,
@@ -204,6 +205,16 @@ impl Code {
 
     pub(crate) fn crc(&self) -> Crc {
         self.0.crc
+    }
+
+    /// Whether an input carries the payload or the CRC.
+    pub(crate) fn is_free(&self, index: usize) -> bool {
+        matches!(self.0.roles[index], Role::Payload | Role::Crc)
+    }
+
+    /// The input from which all are free.
+    pub(crate) fn free_tail(&self) -> usize {
+        (0..self.length()).rfind(|&index| !self.is_free(index)).map_or(0, |index| index + 1)
     }
 
     pub(crate) fn constraints(&self) -> &[Constraint] {

@@ -5,6 +5,7 @@ pub const MAX_LIST_SIZE: usize = 1024;
 
 /// The sign convention of the soft values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Polarity {
     /// Positive means bit 1.
     #[default]
@@ -48,6 +49,7 @@ impl DecoderOptions {
 
 /// What the CRC says of a payload.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Verdict {
     /// The code has no CRC.
     #[default]

@@ -11,17 +11,27 @@ impl Soft for f32 {}
 impl Soft for i8 {}
 
 mod sealed {
-    pub trait Sealed: Copy + Into<f32> {
+    pub trait Sealed: Copy {
+        fn to_float(value: Self) -> f32;
+
         fn as_floats(frame: &[Self]) -> Option<&[f32]>;
     }
 
     impl Sealed for f32 {
+        fn to_float(value: f32) -> f32 {
+            value
+        }
+
         fn as_floats(frame: &[f32]) -> Option<&[f32]> {
             Some(frame)
         }
     }
 
     impl Sealed for i8 {
+        fn to_float(value: i8) -> f32 {
+            value.into()
+        }
+
         fn as_floats(_: &[i8]) -> Option<&[f32]> {
             None
         }
@@ -32,7 +42,7 @@ mod sealed {
 pub(super) fn padded_floats<'a, T: Soft>(frame: &'a [T], scratch: &'a mut [f32]) -> &'a [f32] {
     T::as_floats(frame).filter(|floats| floats.len() >= BLOCK).unwrap_or_else(|| {
         for (float, &value) in scratch.iter_mut().zip(frame) {
-            *float = value.into();
+            *float = T::to_float(value);
         }
         scratch
     })

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::ptr;
 
 use super::status::{Failure, cvpc_status, guard};
-use crate::Error;
+use crate::error::{Error, try_box};
 
 /// The largest option struct that a later release could have.
 const MAX_OPTIONS_BYTES: usize = 4096;
@@ -119,7 +119,7 @@ pub(super) unsafe fn new_handle<T>(
     guard(|| {
         check("out", out, 1)?;
         unsafe { out.write(ptr::null_mut()) };
-        let handle = Box::into_raw(Box::new(make()?));
+        let handle = Box::into_raw(try_box(make()?)?);
         unsafe { out.write(handle) };
         Ok(())
     })

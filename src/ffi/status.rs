@@ -32,6 +32,8 @@ pub enum cvpc_status {
     CvpcIo = 7,
     /// A fault in the library. Please report it, and free the handle.
     CvpcInternal = 8,
+    /// A transmitter still has output of its last packet. Try again once that is pulled.
+    CvpcBusy = 9,
 }
 
 pub(super) enum Failure {
@@ -69,6 +71,7 @@ pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> cvpc_status {
                 Error::Limit(_) => CvpcLimit,
                 Error::OutOfMemory(_) => CvpcOutOfMemory,
                 Error::Io(_) => CvpcIo,
+                Error::Busy(_) => CvpcBusy,
             };
             fail(status, error)
         }

@@ -33,9 +33,9 @@ pub struct Counters {
     /// Packets delivered.
     pub packets: u64,
     /// Packets of which some frame was decoded, but which stayed incomplete or failed their check.
-    pub packets_dropped: u64,
+    pub incomplete_packets: u64,
     /// Frames decoded, idle frames included.
     pub frames: u64,
     /// Frames that were clearly there but did not decode: the signal is weak, or its code another.
-    pub frames_failed: u64,
+    pub failed_frames: u64,
 }

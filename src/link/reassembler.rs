@@ -64,7 +64,7 @@ impl Reassembler {
                 }
                 self.abandon();
                 // A packet whose start was lost counts once, however many of its frames follow.
-                self.counters.packets_dropped += u64::from(!same_packet);
+                self.counters.incomplete_packets += u64::from(!same_packet);
                 self.latest.number = number;
                 false
             }
@@ -78,12 +78,12 @@ impl Reassembler {
 
     /// Gives up an unfinished packet.
     pub fn abandon(&mut self) {
-        self.counters.packets_dropped += u64::from(self.is_collecting());
+        self.counters.incomplete_packets += u64::from(self.is_collecting());
         self.latest.missing = 0;
     }
 
     pub fn count_failed_frame(&mut self) {
-        self.counters.frames_failed += 1;
+        self.counters.failed_frames += 1;
     }
 
     pub fn counters(&self) -> Counters {
@@ -117,7 +117,7 @@ impl Reassembler {
         }
         let intact = self.message.ends_with(&packet_check(self.packet().data));
         self.counters.packets += u64::from(intact);
-        self.counters.packets_dropped += u64::from(!intact);
+        self.counters.incomplete_packets += u64::from(!intact);
         intact
     }
 }

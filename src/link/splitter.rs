@@ -61,7 +61,7 @@ impl Splitter {
 pub fn check_drained(pending: usize) -> Result<()> {
     match pending {
         0 => Ok(()),
-        _ => Err(Error::InvalidArgument(format!(
+        _ => Err(Error::Busy(format!(
             "the transmitter is busy: pull its {pending} pending items before sending more"
         ))),
     }

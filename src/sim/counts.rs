@@ -74,6 +74,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// Wilson's score interval, which holds up with few events or none.
+    #[doc(hidden)]
     pub fn wilson(events: f64, trials: f64) -> Self {
         if trials <= 0.0 {
             return Self { value: 0.0, low: 0.0, high: 1.0 };

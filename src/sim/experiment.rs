@@ -45,6 +45,7 @@ impl Share {
     }
 
     /// How many of the first `frames` frames are in this part.
+    #[doc(hidden)]
     pub fn frames_of(self, frames: u64) -> u64 {
         frames.saturating_sub(self.index.into()).div_ceil(self.count.into())
     }

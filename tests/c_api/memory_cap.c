@@ -35,7 +35,7 @@ static cvpc_status make_everything(const char* name, uint32_t list_size)
 
 int main(int argc, char** argv)
 {
-    CHECK(argc == 2);
+    CHECK(argc == 3);
     const char* names[] = {"65536,32768,crc=none", argv[1]};
     for (int i = 0; i < 2; i++) {
         size_t bytes = 1 << 18;
@@ -48,6 +48,12 @@ int main(int argc, char** argv)
         }
         CHECK(refusals > 0);
     }
+    /* A file of many small tables takes the parser far more memory than its size suggests. */
+    cvpc_status status;
+    for (size_t bytes = 1 << 18;
+         allow(bytes), (status = make_everything(argv[2], 1)) == CVPC_OUT_OF_MEMORY;)
+        bytes += bytes / 8;
+    REFUSED(status, CVPC_INVALID_CODE, "tables.toml");
     allow(64 << 20);
     REFUSED(make_everything("65536,32768", 1024), CVPC_OUT_OF_MEMORY, "not enough memory");
     REFUSED(make_everything("65536,32768", 1025), CVPC_LIMIT, "past the limit");

@@ -92,7 +92,10 @@ fn memory_caps() {
     let program = Program::build(&checkout().join("tests/c_api/memory_cap.c"));
     let file = program.0.path().join("code.toml");
     fs::write(&file, cvpc::Code::new("65536,32768,crc=none").unwrap().to_toml()).unwrap();
-    assert_eq!(run(program.command("").arg(file)), "");
+    let tables = program.0.path().join("tables.toml");
+    fs::write(&tables, format!("dynamic = [{}]", "{a=1},{a.a.a.a.a.a.a.a=1},".repeat(5000)))
+        .unwrap();
+    assert_eq!(run(program.command("").args([file, tables])), "");
 }
 
 #[test]

@@ -122,6 +122,62 @@ fn total_failure_names_the_cause() {
 }
 
 #[test]
+fn advice_survives_a_chance_pass_among_the_failures() {
+    let soft = symbols(&payload(800));
+    let inverted =
+        soft.iter().enumerate().map(|(index, &x)| if index / 128 == 70 { x } else { -x });
+    let run = Folder::new().decode("a.f32", f32_bytes(&inverted.collect::<Vec<_>>()));
+    run.exits(1).says("99 failed").says("--polarity inverted");
+}
+
+#[test]
+fn swapped_arguments_and_runs_without_a_result_lose_nothing() {
+    let folder = Folder::new();
+    let setup = "cvpc tx --code $CODE in a.cf32; cvpc encode --code $CODE in a.wav; cksum * >.sums";
+    folder
+        .write("in", payload(4000))
+        .write("old", "precious")
+        .write("short", [1; 40])
+        .run(setup)
+        .exits(0);
+    for (line, status, cause) in [
+        ("rx --code $CODE in a.cf32", 2, "The input comes first"),
+        ("decode --code $CODE in a.wav", 2, "The input comes first"),
+        ("rx --code 128,32 a.cf32 old", 1, "another code"),
+        ("decode --code $CODE short old", 1, "cut off"),
+    ] {
+        folder.run(&format!("cvpc {line}")).exits(status).says(cause);
+        folder.run("cksum * | cmp - .sums").exits(0);
+    }
+}
+
+#[test]
+fn a_shorter_or_empty_result_replaces_the_old_output() {
+    let folder = Folder::new();
+    for data in [payload(8), vec![]] {
+        for [send, receive] in [["encode", "decode"], ["tx", "rx"]] {
+            folder
+                .write("in", &data)
+                .write("air", [1; 99_999])
+                .write("out", "precious, and longer");
+            folder
+                .run(&format!(
+                    "cvpc {send} --code $CODE in air; cvpc {receive} --code $CODE air out"
+                ))
+                .exits(0);
+            assert_eq!(folder.read("out"), data);
+        }
+    }
+}
+
+#[test]
+fn the_work_goes_on_when_messages_cannot_be_written() {
+    let (folder, data) = (Folder::new(), payload(600));
+    let line = "cvpc tx --code $CODE in | cvpc rx --code $CODE --verbose 2>/dev/full";
+    folder.write("in", &data).run(line).gives(&data);
+}
+
+#[test]
 fn no_output_overwrites_an_input() {
     let folder = Folder::new();
     let setup = "cvpc info --code $CODE --toml >c.toml; cvpc encode --code $CODE in r.sigmf-meta

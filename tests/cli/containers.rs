@@ -45,6 +45,27 @@ fn a_wav_of_unknown_or_64_bit_length_is_read_to_its_end() {
 }
 
 #[test]
+fn a_wav_whose_length_was_not_brought_up_to_date_is_read_to_its_end() {
+    let (folder, data) = (Folder::new(), payload(16));
+    let samples = f32_bytes(&symbols(&data));
+    let start = wave(b"RIFF", &[&format_chunk(3, 4), &chunk(b"data", 100, &samples[..100])]);
+    folder.decode("a.wav", [&start, &samples[100..]].concat()).gives(&data).says("read to its end");
+}
+
+#[test]
+fn a_file_whose_writer_was_killed_gives_its_whole_frames() {
+    let (folder, data) = (Folder::new(), payload(800));
+    for name in ["a.wav", "a.npy", "a.sigmf"] {
+        folder
+            .write("in", &data)
+            .run(&format!("ulimit -c 0 -f 8; ! cvpc encode --code $CODE in {name}"))
+            .exits(0);
+        let run = folder.run(&format!("cvpc decode --code $CODE {name}"));
+        assert!(run.output().len() >= 100 && data.starts_with(run.output()), "{name}");
+    }
+}
+
+#[test]
 fn a_compressed_wav_is_refused() {
     let file = wave(b"RIFF", &[&format_chunk(7, 1), &chunk(b"data", 2, &[0; 2])]);
     Folder::new().decode("a.wav", file).exits(2).says("compressed (format 0x0007)");
@@ -60,9 +81,10 @@ fn sigmf_headers_and_trailers_in_a_non_conforming_dataset_are_passed_over() {
     let (folder, data) = (Folder::new(), payload(16));
     let samples = f32_bytes(&symbols(&data));
     folder.write("b.dat", [&[9; 5], &samples[..400], &[9; 3], &samples[400..], &[9; 7]].concat());
-    let global = r#""core:datatype": "rf32_le", "core:dataset": "b.dat", "core:trailing_bytes": 7"#;
+    let global =
+        r#""core:datatype": "rf32_le", "core:dataset": "b.dat", "core:trailing_bytes": 7.0"#;
     let captures = r#"{ "core:sample_start": 0, "core:header_bytes": 5 },
-        { "core:sample_start": 100, "core:header_bytes": 3 }"#;
+        { "core:sample_start": 1e2, "core:header_bytes": 3 }"#;
     folder.decode("a.sigmf-meta", sigmf(global, captures)).gives(&data).has_no_warning();
 }
 
@@ -85,6 +107,7 @@ fn a_faulty_sigmf_recording_is_refused() {
         (r#""core:datatype": "cf16_le""#, "\"cf16_le\" is not a SigMF core:datatype"),
         (r#""core:sample_rate": 1"#, "missing field `core:datatype`"),
         (r#""core:datatype": "cu8", "core:metadata_only": true"#, "metadata only"),
+        (r#""core:datatype": "cu8", "core:offset": 1.5"#, "1.5 is not a whole number"),
         (r#""core:datatype": "cu8", "core:dataset": "../b.dat""#, "without a folder"),
     ] {
         folder.decode("a.sigmf-meta", sigmf(global, "")).exits(2).says(cause);

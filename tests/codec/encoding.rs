@@ -88,6 +88,7 @@ proptest::proptest! {
                     Input::Frozen => 0,
                     Input::Dynamic(terms) => terms.iter().fold(0, |sum, &term| sum ^ inputs[term as usize]),
                     Input::Payload | Input::Crc => data.next().unwrap(),
+other => panic!("the test does not know {other:?}"),
                 };
             }
             assert_eq!(data.next(), None);

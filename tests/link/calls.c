@@ -7,7 +7,8 @@ enum { PERIOD = 1088, SPS = 2, BURST = 1196 * SPS, LENGTH = 100 };
 _Static_assert(sizeof(cvpc_link_counters) == 40 && sizeof(cvpc_burst_options) == 16, "released");
 
 static uint8_t sent[CVPC_MAX_PACKET_BYTES + 1], bits[3 * PERIOD];
-static float soft[3 * PERIOD], samples[2 * 2 * BURST];
+static float soft[3 * PERIOD];
+static cvpc_complex samples[2 * BURST];
 
 static int is_sent(const cvpc_packet* packet, size_t length)
 {
@@ -28,7 +29,7 @@ static void send_packets(const cvpc_code* code)
     CHECK(cvpc_packet_tx_pending(tx) == 0 && cvpc_packet_tx_pending(NULL) == 0);
 
     OK(cvpc_packet_tx_send_idle(tx));
-    REFUSED(cvpc_packet_tx_send(tx, sent, LENGTH), CVPC_INVALID_ARGUMENT, "busy");
+    REFUSED(cvpc_packet_tx_send(tx, sent, LENGTH), CVPC_BUSY, "busy");
     REFUSED(cvpc_packet_tx_pull(tx, bits, sizeof bits, NULL), CVPC_NULL_POINTER, "written");
     OK(cvpc_packet_tx_pull(tx, bits, sizeof bits, &written));
     CHECK(written == PERIOD);
@@ -72,7 +73,7 @@ static void receive_packets(const cvpc_code* code)
     counters.size = sizeof counters;
     OK(cvpc_packet_rx_counters(rx, &counters));
     CHECK(counters.packets == 2 && counters.frames == 6);
-    CHECK(counters.packets_dropped == 0 && counters.frames_failed == 0);
+    CHECK(counters.incomplete_packets == 0 && counters.failed_frames == 0);
     cvpc_packet_rx_free(rx);
     cvpc_packet_rx_free(NULL);
 }
@@ -89,12 +90,12 @@ static void send_bursts(const cvpc_code* code)
         OK(cvpc_burst_tx_send(tx, sent, 47 + burst));
         CHECK(cvpc_burst_tx_pending(tx) == BURST && cvpc_burst_tx_pending(NULL) == 0);
         REFUSED(cvpc_burst_tx_pull(tx, NULL, BURST, &written), CVPC_NULL_POINTER, "samples");
-        OK(cvpc_burst_tx_pull(tx, samples + 2 * BURST * burst, BURST, &written));
+        OK(cvpc_burst_tx_pull(tx, samples + BURST * burst, BURST, &written));
         CHECK(written == BURST);
     }
     for (int i = BURST; i < 2 * BURST; i++) {
-        samples[2 * i + 1] = samples[2 * i] * sin(2 * M_PI * 0.25 * i / SPS);
-        samples[2 * i] *= cos(2 * M_PI * 0.25 * i / SPS);
+        samples[i].im = samples[i].re * sin(2 * M_PI * 0.25 * i / SPS);
+        samples[i].re *= cos(2 * M_PI * 0.25 * i / SPS);
     }
     cvpc_burst_tx_free(tx);
     cvpc_burst_tx_free(NULL);
@@ -110,7 +111,7 @@ static void receive_bursts(cvpc_burst_rx* rx, uint64_t expected)
     cvpc_packet* packet = &longer.known;
     size_t taken = 0, used, found = 0;
     do {
-        OK(cvpc_burst_rx_receive(rx, samples + 2 * taken, 2 * BURST - taken, &used, packet));
+        OK(cvpc_burst_rx_receive(rx, samples + taken, 2 * BURST - taken, &used, packet));
         taken += used;
         if (packet->data) {
             CHECK(is_sent(packet, 47 + found) && packet->position == found * BURST);

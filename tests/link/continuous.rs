@@ -232,9 +232,7 @@ fn a_refusal_names_its_cause_and_changes_nothing() {
     );
     assert_eq!(transmitter.pending(), 0);
     transmitter.send(b"first").unwrap();
-    assert!(
-        matches!(transmitter.send(b"second"), Err(Error::InvalidArgument(why)) if why.contains("busy"))
-    );
+    assert!(matches!(transmitter.send(b"second"), Err(Error::Busy(why)) if why.contains("busy")));
     assert!(transmitter.send_idle().is_err());
     assert_eq!(data(&receiver.all(&pending_symbols(&mut transmitter))), [b"first"]);
 

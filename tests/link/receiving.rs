@@ -56,7 +56,7 @@ pub fn data(packets: &[Received]) -> Vec<&[u8]> {
 
 /// Packets delivered and dropped, then frames decoded and failed.
 pub fn totals(counters: Counters) -> [u64; 4] {
-    [counters.packets, counters.packets_dropped, counters.frames, counters.frames_failed]
+    [counters.packets, counters.incomplete_packets, counters.frames, counters.failed_frames]
 }
 
 /// A code of each kind that the link treats differently, or that a user may bring.

@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 use cvpc::{Code, Decoder, DecoderOptions, Report, Verdict};
 use num_complex::Complex32;
 
-use crate::files;
 use crate::options::{CodeName, ListSize, Paths};
 use crate::samples::{Format, ReadOptions, Reader};
+use crate::{files, messages};
 
 /// The frames that are tried again in other ways when all have failed.
 const TRIAL_FRAMES: usize = 6;
@@ -72,6 +72,7 @@ struct Tally {
 pub fn run(args: Args) -> Result<ExitCode> {
     let code = args.code.resolve()?;
     let mut decoder = args.decoder(&code, args.polarity)?;
+    args.paths.check_order(args.reading.format)?;
     let mut reader = Reader::open(&args.paths.input, args.reading, Format::F32)?;
     let inputs = [reader.paths(), &[args.code.path().into()]].concat();
     let mut output = files::create(&args.paths.output, &inputs)?;
@@ -102,16 +103,21 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     if !samples.is_empty() {
         let (left, length) = (samples.len(), code.length());
-        eprintln!(
-            "cvpc: warning: the input is cut off: its last frame has {left} of {length} values"
-        );
+        messages::warn(format_args!(
+            "the input is cut off: its last frame has {left} of {length} values"
+        ));
     }
     tally.print(&code);
-    let all_failed = tally.failed == tally.frames && (tally.frames > 0 || !samples.is_empty());
+    // Noise passes a CRC now and then.
+    let all_failed =
+        50 * tally.failed >= 49 * tally.frames && (tally.frames > 0 || !samples.is_empty());
+    if !all_failed {
+        output.clear().with_context(|| files::cannot_write(&args.paths.output))?;
+    }
     if let Some(advice) = check_values(&tally.head, all_failed) {
-        eprintln!("cvpc: {advice}");
+        messages::say(advice);
     } else if all_failed {
-        eprintln!("cvpc: {}", find_cause(&args, &code, &reader, &tally.head));
+        messages::say(find_cause(&args, &code, &reader, &tally.head));
     }
     Ok(crate::status(tally.failed == 0 && !all_failed))
 }
@@ -151,7 +157,9 @@ impl Tally {
             None if code.crc_bits() == 0 => "no CRC to check them".into(),
             None => "0 failed".into(),
         };
-        eprintln!("cvpc: {frames} frames, {verdict}, {corrected} channel bits corrected");
+        messages::say(format_args!(
+            "{frames} frames, {verdict}, {corrected} channel bits corrected"
+        ));
     }
 }
 

@@ -10,6 +10,7 @@ use cvpc::sim::{Counts, Experiment};
 use cvpc::{Code, Family};
 use indicatif::ProgressBar;
 
+use crate::messages;
 use crate::options::{ChannelName, ListSize};
 use crate::{files, text};
 
@@ -111,13 +112,16 @@ fn search(code: &Code, args: &Args) -> Result<Code> {
 
     let design = design?;
     if design.code == *code {
-        eprintln!("Nothing did better than the named code: {}.", describe(&design.counts));
+        messages::say(format_args!(
+            "nothing did better than the named code: {}",
+            describe(&design.counts)
+        ));
     } else {
         let before = design.baseline.frame_errors;
-        eprintln!(
-            "On fresh noise: {}, against {before} for the named code.",
+        messages::say(format_args!(
+            "on fresh noise: {}, against {before} for the named code",
             describe(&design.counts)
-        );
+        ));
     }
     Ok(design.code)
 }

@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 use cvpc::Encoder;
 use num_complex::Complex32;
 
-use crate::files;
 use crate::options::{CodeName, Paths};
 use crate::samples::{Format, Signal, Writer};
+use crate::{files, messages};
 
 /// Encode bytes into code symbols: 1 for bit 1 and -1 for bit 0
 ///
@@ -45,7 +45,9 @@ pub fn run(Args { code: name, format, paths }: Args) -> Result<ExitCode> {
         input.consume(count);
         if count == 0 && !payload.is_empty() {
             let padding = payload_bits - payload.len();
-            eprintln!("cvpc: {padding} zero bits fill the last frame, and decode will return them");
+            messages::say(format_args!(
+                "{padding} zero bits fill the last frame, and decode will return them"
+            ));
             payload.resize(payload_bits, 0);
         }
         let frames = payload.len() / payload_bits;

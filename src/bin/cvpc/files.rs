@@ -37,6 +37,8 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>> {
 }
 
 /// Creates a file, or takes standard output, unless that is one of `inputs` under any name.
+///
+/// What a file holds stays until the first write, so a run that has no result loses nothing.
 pub fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Output> {
     check_distinct(path, inputs)?;
     if is_standard(path) {
@@ -45,9 +47,12 @@ pub fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Output> {
         return Ok(Output {
             file: descriptor.with_context(|| cannot_write(path))?.into(),
             is_standard: true,
+            is_stale: false,
         });
     }
-    Ok(Output { file: File::create(path).with_context(|| cannot_write(path))?, is_standard: false })
+    let file = File::options().write(true).create(true).truncate(false).open(path);
+    let file = file.with_context(|| cannot_write(path))?;
+    Ok(Output { is_stale: is_regular(&file), file, is_standard: false })
 }
 
 /// Refuses an output that is one of `inputs` under any name.
@@ -79,12 +84,19 @@ fn is_regular(file: &File) -> bool {
 pub struct Output {
     file: File,
     is_standard: bool,
+    /// Whether the file still has its old contents.
+    is_stale: bool,
 }
 
 impl Output {
     /// The file, if its start can be written again. Standard output may be in append mode.
     pub fn rewindable(&mut self) -> Option<&mut File> {
         (!self.is_standard && is_regular(&self.file)).then_some(&mut self.file)
+    }
+
+    /// Drops the old contents, for a result that may be empty.
+    pub fn clear(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.is_stale) { self.file.set_len(0) } else { Ok(()) }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -94,6 +106,7 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.clear()?;
         self.file.write(bytes)
     }
 

@@ -1,5 +1,8 @@
 //! The `cvpc` command. Each subcommand is a module with its `Args` and its `run`.
 
+// These macros panic when the reader has gone.
+#![deny(clippy::print_stderr, clippy::print_stdout)]
+
 mod complexity;
 mod decode;
 mod design;
@@ -8,6 +11,7 @@ mod files;
 mod info;
 mod manual;
 mod merge;
+mod messages;
 mod options;
 mod plot;
 mod resample;
@@ -72,7 +76,7 @@ fn main() -> ExitCode {
     outcome.unwrap_or_else(|error| {
         // A reader that has seen enough, such as `head`, needs no message.
         if !is_broken_pipe(&error) {
-            eprintln!("cvpc: {error:#}");
+            messages::say(format_args!("{error:#}"));
         }
         ExitCode::from(REFUSED)
     })

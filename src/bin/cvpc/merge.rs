@@ -6,8 +6,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::files;
 use crate::results::{self, Printer, Record, ResultFile, Style};
+use crate::{files, messages};
 
 /// Combine the shares of a campaign that `cvpc simulate` ran on several ranks or machines
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         printer.print(point)?;
         let (found, count) = (point.shares.len(), point.share_count);
         if found < count as usize {
-            eprintln!("cvpc: warning: only {found} of {count} shares have reached {point}");
+            messages::warn(format_args!("only {found} of {count} shares have reached {point}"));
         }
     }
     Ok(ExitCode::SUCCESS)

@@ -7,6 +7,9 @@ use clap::ValueHint;
 use cvpc::Code;
 use cvpc::sim::Channel;
 
+use crate::files;
+use crate::samples::Format;
+
 #[derive(clap::Args)]
 pub struct CodeName {
     /// The code: N,K[,key=value]... such as 1024,512, or the path of a code file
@@ -40,6 +43,23 @@ pub struct Paths {
     /// The file to write; - is standard output
     #[arg(value_name = "OUT", default_value = "-", value_hint = ValueHint::FilePath)]
     pub output: PathBuf,
+}
+
+impl Paths {
+    /// For a subcommand that reads samples: refuses to put its bytes in place of a recording.
+    pub fn check_order(&self, format: Option<Format>) -> Result<()> {
+        let is_recording =
+            |path| Format::of_path(path).is_some_and(|format| format != Format::Text);
+        let is_unknown = format.is_none() && self.input.is_file() && !is_recording(&self.input);
+        if is_unknown && is_recording(&self.output) && self.output.is_file() {
+            bail!(
+                "{}: it looks like a recording, and the input does not. The input comes first; \
+                 give --format if the order is right",
+                files::cannot_write(&self.output)
+            );
+        }
+        Ok(())
+    }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

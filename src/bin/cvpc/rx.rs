@@ -8,6 +8,7 @@ use cvpc::Code;
 use cvpc::link::{BurstOptions, BurstReceiver, Complex32, Counters, Packet};
 
 use crate::files;
+use crate::messages::{say, warn};
 use crate::options::{CodeName, ListSize, Paths, positive};
 use crate::resample::{Mixer, Resampler};
 use crate::samples::{Format, ReadOptions, Reader};
@@ -87,13 +88,13 @@ impl Chain {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let code = args.code.resolve()?;
+    args.paths.check_order(args.reading.format)?;
     let mut reader = Reader::open(&args.paths.input, args.reading, Format::Cf32)?;
     let waveform = args.waveform.resolve(reader.is_complex(), reader.sample_rate())?;
     let mut chain = Chain::new(&args, &code, &waveform)?;
     let inputs = [reader.paths(), &[args.code.path().into()]].concat();
     let mut output = files::create(&args.paths.output, &inputs)?;
 
-    let warn = |message| eprintln!("cvpc: warning: {message}");
     let (mut samples, mut assembly, mut bytes) = (Vec::new(), Assembly::default(), 0);
     let outcome = loop {
         // The packets before a fault in the input are still delivered.
@@ -117,19 +118,22 @@ pub fn run(args: Args) -> Result<ExitCode> {
     outcome?;
 
     let counters = chain.receiver.counters();
-    let Counters { packets, packets_dropped, frames_failed, .. } = counters;
-    let lost = assembly.missing.max(packets_dropped);
-    eprintln!(
-        "cvpc: {packets} packets, {bytes} bytes, {lost} packets lost, {frames_failed} frames failed"
-    );
+    let Counters { packets, incomplete_packets, failed_frames, .. } = counters;
+    let lost = assembly.missing.max(incomplete_packets);
+    say(format_args!(
+        "{packets} packets, {bytes} bytes, {lost} packets lost, {failed_frames} frames failed"
+    ));
+    if packets > assembly.foreign {
+        output.clear().with_context(|| files::cannot_write(&args.paths.output))?;
+    }
     if assembly.foreign > 0 {
         warn(format!("{} packets are not from `cvpc tx`; --raw writes them too", assembly.foreign));
     }
     if packets == 0 {
-        eprintln!("cvpc: {}", find_cause(&args, &code, &waveform, &reader, counters));
+        say(find_cause(&args, &code, &waveform, &reader, counters));
     }
     // Numbered packets show whether a failed frame was part of the file.
-    let complete = if args.raw { lost + frames_failed == 0 } else { assembly.missing == 0 };
+    let complete = if args.raw { lost + failed_frames == 0 } else { assembly.missing == 0 };
     Ok(crate::status(complete && packets > assembly.foreign))
 }
 
@@ -141,11 +145,11 @@ fn describe(packet: &Packet, waveform: &Waveform) {
         Some(rate) => format!("{:+.1} Hz", offset * rate / waveform.file_sps),
         None => format!("{offset:+.4} of the symbol rate"),
     };
-    eprintln!(
-        "cvpc: sample {position:.0}: {} bytes, Es/N0 {snr_db:.1} dB, offset {offset}, \
+    say(format_args!(
+        "sample {position:.0}: {} bytes, Es/N0 {snr_db:.1} dB, offset {offset}, \
          {corrected} bits corrected",
         data.len()
-    );
+    ));
 }
 
 fn find_cause(
@@ -172,11 +176,15 @@ fn find_cause(
         "frames decode, but no packet is whole: the input is cut off, or the signal is too weak"
             .into()
     } else if let Some(other) = reader.find_format(errors) {
-        format!("wrong format: the input was read as {format}, and decodes with --format {other}")
-    } else if seen.frames_failed > 0 {
+        format!(
+            "wrong format or rate: the input was read as {format} with {sps} samples a symbol, and \
+             decodes with --format {other}"
+        )
+    } else if seen.failed_frames > 0 {
         format!(
             "there are bursts, but none decodes: the sender used another code (this one has the \
-             fingerprint {:016x}; see `cvpc info`), the signal is too weak, or it is cut off",
+             fingerprint {:016x}; see `cvpc info`) or rate ({sps} samples a symbol here), the carrier \
+             is further off than --max-offset, the signal is too weak, or it is cut off",
             code.fingerprint()
         )
     } else {

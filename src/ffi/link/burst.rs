@@ -8,9 +8,16 @@ use crate::ffi::pointers::{self, Arrays, exclusive, free_handle, new_handle, sha
 use crate::ffi::status::{cvpc_status, guard};
 use crate::link::{BurstOptions, BurstReceiver, BurstTransmitter};
 
+/// A sample, laid out like float _Complex, std::complex<float> and gr_complex.
+#[repr(C)]
+pub struct cvpc_complex {
+    /// The in-phase part.
+    pub re: f32,
+    /// The quadrature part.
+    pub im: f32,
+}
+
 /// Turns each packet into one burst of root-raised-cosine BPSK, with a peak below 1.
-///
-/// A complex sample is two floats, real then imaginary. Lengths count samples, not floats.
 pub struct cvpc_burst_tx(BurstTransmitter);
 
 /// Acquires each burst from cold, at any level, phase and delay, and decodes it.
@@ -71,7 +78,7 @@ pub unsafe extern "C" fn cvpc_burst_tx_pending(tx: *const cvpc_burst_tx) -> size
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cvpc_burst_tx_pull(
     tx: *mut cvpc_burst_tx,
-    samples: *mut f32,
+    samples: *mut cvpc_complex,
     samples_len: size_t,
     written: *mut size_t,
 ) -> cvpc_status {
@@ -128,7 +135,7 @@ pub unsafe extern "C" fn cvpc_burst_rx_new_with_options(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cvpc_burst_rx_receive(
     rx: *mut cvpc_burst_rx,
-    samples: *const f32,
+    samples: *const cvpc_complex,
     samples_len: size_t,
     consumed: *mut size_t,
     packet: *mut cvpc_packet,

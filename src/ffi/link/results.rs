@@ -49,11 +49,11 @@ pub struct cvpc_link_counters {
     /// Packets delivered.
     pub packets: u64,
     /// Packets of which some frame was decoded, but which stayed incomplete or failed their check.
-    pub packets_dropped: u64,
+    pub incomplete_packets: u64,
     /// Frames decoded, idle frames included.
     pub frames: u64,
     /// Frames that were clearly there but did not decode: the signal is weak, or its code another.
-    pub frames_failed: u64,
+    pub failed_frames: u64,
 }
 
 impl cvpc_packet {
@@ -74,9 +74,15 @@ impl cvpc_packet {
 
 impl cvpc_link_counters {
     pub(super) fn set(&mut self, counters: Counters) {
-        let Counters { packets, packets_dropped, frames, frames_failed } = counters;
-        *self =
-            Self { size: self.size, reserved: 0, packets, packets_dropped, frames, frames_failed };
+        let Counters { packets, incomplete_packets, frames, failed_frames } = counters;
+        *self = Self {
+            size: self.size,
+            reserved: 0,
+            packets,
+            incomplete_packets,
+            frames,
+            failed_frames,
+        };
     }
 }
 

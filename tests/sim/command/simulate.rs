@@ -114,6 +114,7 @@ fn bad_arguments_are_refused_before_the_first_point() {
         ("--ebn0 1:0:2", "do not lead"),
         ("--ebn0 2:1:1", "do not lead"),
         ("--ebn0 1:2", "FIRST:STEP:LAST"),
+        ("--ebn0 0:2:0.5", "FIRST:STEP:LAST"),
         ("--ebn0 0:1e-9:1", "limit"),
         ("--ebn0 nan", "not a number"),
         ("--ebn0 1 --list 1,5000", "5000"),

@@ -5,6 +5,7 @@ use cvpc::sim::Channel;
 
 use super::axis::{Horizontal, Vertical};
 use super::rows::Row;
+use crate::messages;
 
 const MAX_CURVES: usize = 24;
 /// Far beyond any measurement, and near enough for an axis to be computed.
@@ -36,7 +37,7 @@ pub fn group(rows: &[Row], x_axis: Horizontal, y_axis: Vertical) -> Result<Vec<C
         let is_rate = y.iter().all(|rate| (0.0..=1.0).contains(rate));
         ensure!(is_rate, "a point of {name} has a {y_field} that is not from 0 to 1");
         if y[0] == 0.0 {
-            eprintln!("cvpc: warning: {name} has no errors to draw at {x_field} {x}");
+            messages::warn(format_args!("{name} has no errors to draw at {x_field} {x}"));
             continue;
         }
 

@@ -60,6 +60,9 @@ fn parse(source: impl Read) -> Result<Vec<Row>> {
         let separator = [b'\t', b';'].into_iter().find(|byte| first.as_bytes().contains(byte));
         let mut csv = csv::ReaderBuilder::new();
         csv.delimiter(separator.unwrap_or(b',')).comment(Some(b'#')).trim(csv::Trim::All);
-        Ok(csv.from_reader(text.as_bytes()).deserialize().collect::<Result<_, _>>()?)
+        let rows: Result<_, _> = csv.from_reader(text.as_bytes()).deserialize().collect();
+        rows.context(
+            "it is neither JSON lines nor CSV, which `cvpc simulate` writes with --output or --csv",
+        )
     }
 }

@@ -1,6 +1,6 @@
 //! Binary samples, whichever header described them.
 
-use std::io::{ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read};
 
 use anyhow::{Result, bail, ensure};
 use num_complex::Complex32;
@@ -26,6 +26,8 @@ pub struct Layout {
     pub length: Option<u64>,
     /// The bytes that the header expects after the samples.
     pub trailer: u64,
+    /// Whether bytes past `length` are samples that the header was never told of.
+    pub may_run_on: bool,
 }
 
 impl Layout {
@@ -39,6 +41,7 @@ impl Layout {
             sample_rate: None,
             length: None,
             trailer: 0,
+            may_run_on: false,
         }
     }
 }
@@ -98,6 +101,9 @@ impl Samples {
 
     /// Appends the samples that have arrived. False at the end.
     pub fn read(&mut self, samples: &mut Vec<Complex32>, notes: &mut Vec<String>) -> Result<bool> {
+        if self.layout.may_run_on && self.layout.length == Some(self.total) {
+            self.run_on(notes)?;
+        }
         let left = self.layout.length.map_or(u64::MAX, |length| length - self.total);
         let count = loop {
             match self.input.by_ref().take(left).read(&mut self.block[self.held..]) {
@@ -125,6 +131,17 @@ impl Samples {
             rows.map(|row| Complex32::new(row[first], if complex { row[first + 1] } else { 0.0 })),
         );
         Ok(true)
+    }
+
+    /// Drops the header's length if more follows than a byte of padding.
+    fn run_on(&mut self, notes: &mut Vec<String>) -> Result<()> {
+        let more = files::read_up_to(&mut self.input, 2)?;
+        if more.len() == 2 {
+            notes.push("the file is longer than its header says, and is read to its end".into());
+            let rest = std::mem::replace(&mut self.input, Box::new(io::empty()));
+            (self.input, self.layout.length) = (Box::new(Cursor::new(more).chain(rest)), None);
+        }
+        Ok(())
     }
 
     fn check_end(&mut self) -> Result<Option<String>> {

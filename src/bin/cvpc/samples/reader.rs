@@ -11,8 +11,8 @@ use num_complex::Complex32;
 
 use super::binary::{Layout, Samples};
 use super::{Format, npy, sigmf, wav};
-use crate::files;
 use crate::text::{Decimal, Table};
+use crate::{files, messages};
 
 /// How to read the channel side.
 #[derive(Clone, Copy, Default, clap::Args)]
@@ -121,7 +121,7 @@ impl Reader {
 
     /// Prints what the user should know about the input so far.
     pub fn print_warnings(&mut self) {
-        self.notes.drain(..).for_each(|note| eprintln!("cvpc: warning: {note}"));
+        self.notes.drain(..).for_each(messages::warn);
     }
 
     /// Reads the start of a headerless input again in each other format, and returns the best.

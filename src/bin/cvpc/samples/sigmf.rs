@@ -32,15 +32,15 @@ struct Global {
     #[serde(rename = "core:sample_rate")]
     sample_rate: Option<f64>,
     #[serde(rename = "core:num_channels")]
-    channels: Option<u32>,
+    channels: Option<Count>,
     #[serde(rename = "core:dataset")]
     dataset: Option<PathBuf>,
     #[serde(rename = "core:metadata_only", default)]
     metadata_only: bool,
     #[serde(rename = "core:offset", default)]
-    offset: u64,
+    offset: Count,
     #[serde(rename = "core:trailing_bytes", default)]
-    trailing_bytes: u64,
+    trailing_bytes: Count,
     /// Early releases of the specification made this an object.
     #[serde(rename = "core:extensions", default)]
     extensions: serde_json::Value,
@@ -49,9 +49,24 @@ struct Global {
 #[derive(Deserialize)]
 struct Capture {
     #[serde(rename = "core:sample_start", default)]
-    start: u64,
+    start: Count,
     #[serde(rename = "core:header_bytes", default)]
-    header_bytes: u64,
+    header_bytes: Count,
+}
+
+/// To JSON Schema, `1000.0` is an integer too.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(try_from = "serde_json::Number")]
+struct Count(u64);
+
+impl TryFrom<serde_json::Number> for Count {
+    type Error = String;
+
+    fn try_from(number: serde_json::Number) -> Result<Self, String> {
+        let whole = number.as_f64().filter(|value| *value >= 0.0 && value.fract() == 0.0);
+        let count = number.as_u64().or(whole.map(|value| value as u64));
+        count.map(Self).ok_or_else(|| format!("{number} is not a whole number from 0 up"))
+    }
 }
 
 /// A recording that is ready to be read.
@@ -145,16 +160,19 @@ impl Metadata {
         let Self { global, captures } = self;
         let (scalar, complex) = parse_type(&global.datatype)
             .with_context(|| format!("{:?} is not a SigMF core:datatype", global.datatype))?;
-        let columns = u64::from(global.channels.unwrap_or(1));
-        ensure!(columns > 0, "core:num_channels is 0");
+        let columns = global.channels.map_or(1, |count| count.0);
+        ensure!((1..=u32::MAX.into()).contains(&columns), "core:num_channels is {columns}");
         let row_bytes = columns * scalar.bytes() as u64 * (1 + u64::from(complex));
 
         // Sample indices are absolute, though some writers count from 0 despite an offset.
-        let origin = captures.first().map_or(0, |first| first.start.min(global.offset));
-        let headers = captures.iter().filter(|capture| capture.header_bytes > 0).map(|capture| {
-            (capture.start.saturating_sub(origin).saturating_mul(row_bytes), capture.header_bytes)
+        let origin = captures.first().map_or(0, |first| first.start.0.min(global.offset.0));
+        let headers = captures.iter().filter(|capture| capture.header_bytes.0 > 0).map(|capture| {
+            (
+                capture.start.0.saturating_sub(origin).saturating_mul(row_bytes),
+                capture.header_bytes.0,
+            )
         });
-        let input = dataset.take(size.saturating_sub(global.trailing_bytes));
+        let input = dataset.take(size.saturating_sub(global.trailing_bytes.0));
         let samples = Box::new(WithoutHeaders { input, headers: headers.collect(), position: 0 });
 
         let extensions = global.extensions.as_array().into_iter().flatten();

@@ -48,7 +48,8 @@ pub fn read_header(input: &mut impl Read) -> Result<Layout> {
             };
             // Not every writer counts the byte that pads a chunk to an even size.
             let end = length.unwrap_or(0).saturating_add(position);
-            return Ok(Layout { length, trailer: riff_size.saturating_sub(end).max(1), ..layout });
+            let trailer = riff_size.saturating_sub(end).max(1);
+            return Ok(Layout { length, trailer, may_run_on: trailer == 1, ..layout });
         }
         let padded = size + size % 2;
         let body = files::read_up_to(input, padded.min(CHUNK_START) as usize)?;

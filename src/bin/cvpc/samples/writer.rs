@@ -10,6 +10,7 @@ use num_complex::Complex32;
 use super::scalar::Scalar;
 use super::{Format, npy, sigmf, wav};
 use crate::files::{self, Output};
+use crate::messages;
 
 /// What a header can say about the samples.
 pub struct Signal {
@@ -70,6 +71,7 @@ impl Writer {
         }
 
         let mut output = files::create(path, inputs)?;
+        output.clear().with_context(|| files::cannot_write(path))?;
         ensure!(
             scalar.is_none() || !output.is_terminal(),
             "binary samples would garble the terminal; name an output file, or use --format text"
@@ -113,6 +115,11 @@ impl Writer {
 
     /// Completes the file, and its header where that can still be reached.
     pub fn finish(mut self) -> Result<()> {
+        if self.container == Container::Wav && self.length > u32::MAX.into() {
+            messages::warn(
+                "other programs read only the first 4 GiB of a WAV file; SigMF has no limit",
+            );
+        }
         let header = self.container.header(&self.signal, Some(self.length))?;
         self.complete(&header).with_context(|| files::cannot_write(&self.path))
     }
@@ -135,6 +142,9 @@ impl Writer {
     }
 }
 
+/// The length in a header until the file is complete: if it never is, it reads as cut off, not empty.
+const UNFINISHED: u64 = 1 << 50;
+
 impl Container {
     /// Its size does not depend on `length`, the bytes of samples.
     fn header(self, signal: &Signal, length: Option<u64>) -> Result<Vec<u8>> {
@@ -145,8 +155,8 @@ impl Container {
                 signal.sample_rate.unwrap_or(Signal::AUDIO_RATE),
                 length,
             ),
-            Self::Npy => Ok(npy::header(signal.complex, length.unwrap_or(0))),
-            Self::SigmfArchive => sigmf::archive_header(signal, length.unwrap_or(0)),
+            Self::Npy => Ok(npy::header(signal.complex, length.unwrap_or(UNFINISHED))),
+            Self::SigmfArchive => sigmf::archive_header(signal, length.unwrap_or(UNFINISHED)),
         }
     }
 }

@@ -11,6 +11,7 @@ use anyhow::Result;
 use cvpc::sim::{Channel, Counts, Experiment, Share};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::messages;
 use crate::options::{ChannelName, CodeName};
 use crate::results::{DecoderName, Printer, Record, ResultFile, Setup, Style};
 use sweep::Sweep;
@@ -76,6 +77,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
         rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global()?;
     }
     let points = args.points(share)?;
+    if args.output.as_ref().is_some_and(|path| path.extension().is_some_and(|end| end == "csv")) {
+        messages::warn("--output keeps JSON lines; for CSV, use --csv and redirect the output");
+    }
     let own_path = args.output.as_ref().map(|path| share::own_path(path, share));
     let mut file = own_path.as_deref().map(ResultFile::open).transpose()?;
     let mut printer = Printer::new(args.style);

@@ -26,6 +26,10 @@ impl FromStr for Sweep {
                         step != 0.0 && steps >= 0.0,
                         "steps of {step} do not lead from {first} to {last}"
                     );
+                    ensure!(
+                        steps > 0.0 || first == last,
+                        "the step {step} is longer than the range; the order is FIRST:STEP:LAST"
+                    );
                     ensure!(steps < MAX_POINTS, "{item} is past the limit of {MAX_POINTS} points");
                     levels.extend((0..=steps as u32).map(|i| tidy(first + step * f64::from(i))));
                 }

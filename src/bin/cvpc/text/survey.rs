@@ -38,7 +38,7 @@ pub struct Start<'a> {
     pub complete: bool,
     pub column: Option<usize>,
     pub decimal: Option<Decimal>,
-    /// What to take where commas could be either; without it, that is an error.
+    /// What to take where commas could be either, for a subcommand that has no reading options.
     pub in_doubt: Option<Decimal>,
 }
 
@@ -162,7 +162,7 @@ impl Start<'_> {
     fn refuse(&self, row: &Row, advice: &str) -> Result<usize> {
         let line = row[0].line;
         match (self.chosen(row).iter().find(|cell| !is_number(cell)), self.column) {
-            (Some(cell), None) if row.iter().any(is_number) => bail!(
+            (Some(cell), None) if self.in_doubt.is_none() && row.iter().any(is_number) => bail!(
                 "line {line}: {:?} is not a number{advice}; --column N reads one column alone",
                 cell.text
             ),

@@ -1,0 +1,12 @@
+//! Counts, warnings and advice on standard error. If nobody reads them, the work still goes on.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+pub fn say(message: impl Display) {
+    let _ = writeln!(io::stderr(), "cvpc: {message}");
+}
+
+pub fn warn(message: impl Display) {
+    say(format_args!("warning: {message}"));
+}
