@@ -109,10 +109,18 @@ pub(crate) fn pack(bits: &[u8], words: &mut [u64]) {
 }
 
 pub(crate) fn unpack(words: &[u64], bits: &mut [u8]) {
+    static SPREAD: [[u8; 8]; 256] = {
+        let mut table = [[0; 8]; 256];
+        let mut index = 0;
+        while index < 8 * 256 {
+            table[index / 8][index % 8] = (index / 8) as u8 >> (7 - index % 8) & 1;
+            index += 1;
+        }
+        table
+    };
     let spread = |word: u64, bits: &mut [u8; 64]| {
         for (eight, byte) in bits.as_chunks_mut().0.iter_mut().zip(word.to_be_bytes()) {
-            let copies = u64::from(byte).wrapping_mul(0x8040_2010_0804_0201);
-            *eight = (copies >> 7 & 0x0101_0101_0101_0101).to_le_bytes();
+            *eight = SPREAD[usize::from(byte)];
         }
     };
     let (whole, rest) = bits.as_chunks_mut();
@@ -190,8 +198,11 @@ impl Positions {
         dense.fill(0);
         for (word, &value) in self.0.iter().zip(spread).filter(|(word, _)| word.members != 0) {
             let mut value = value & word.members;
-            for (round, moves) in word.moves.iter().enumerate() {
-                value = value & !moves | (value & moves) << (1 << round);
+            if word.members != u64::MAX {
+                for (round, moves) in word.moves.iter().enumerate() {
+                    let moving = value & moves;
+                    value ^= moving ^ moving << (1 << round);
+                }
             }
             merge(dense, word.before, value);
         }

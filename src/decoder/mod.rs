@@ -1,9 +1,11 @@
 //! The list decoder behind every interface.
 
+mod batch;
 mod options;
 pub mod paper;
 mod shortcut;
 mod soft;
+mod stage;
 #[cfg(test)]
 mod tests;
 pub(crate) mod vector;
@@ -11,9 +13,11 @@ pub(crate) mod vector;
 use std::fmt;
 
 pub use self::options::{Candidate, DecoderOptions, MAX_LIST_SIZE, Polarity, Report, Verdict};
-use self::shortcut::Shortcut;
+
+use self::batch::Call;
 pub use self::soft::Soft;
-use self::vector::{Engine, InstructionSet, Levels};
+use self::stage::Stage;
+use self::vector::{Bound, Engines, InstructionSet, Levels, Rounding};
 use crate::code::bits::{self, Layout};
 use crate::code::{Code, Input};
 use crate::error::{Error, Result, check_memory, try_vec, try_with_capacity};
@@ -25,34 +29,18 @@ use crate::error::{Error, Result, check_memory, try_vec, try_with_capacity};
 pub struct Decoder {
     code: Code,
     options: DecoderOptions,
-    engine: Box<dyn Engine>,
-    instruction_set: InstructionSet,
-    /// The list sizes that a frame goes through until its CRC passes.
+    engines: Engines,
+
     stages: Vec<Stage>,
     /// Without a CRC the best path stays best after the last frozen input, and goes on alone.
     single: Option<usize>,
+
     levels: Vec<Levels>,
+    bounds: Vec<Bound>,
     ranking: Vec<(u16, u16)>,
     floats: Vec<f32>,
     inputs: Vec<u64>,
     payload: Vec<u64>,
-}
-
-struct Stage {
-    list: usize,
-    batch_frames: usize,
-    /// A stage with a shortcut is followed by the same list size without one.
-    shortcut: Option<Shortcut>,
-    /// Frames of the current call, by number.
-    waiting: Vec<usize>,
-}
-
-/// The buffers of one call.
-struct Call<'a, T> {
-    soft: &'a [T],
-    layout: Layout,
-    payload: &'a mut [u8],
-    report: Option<&'a mut dyn FnMut(usize, Report)>,
 }
 
 impl Decoder {
@@ -68,42 +56,26 @@ impl Decoder {
 
     fn with_cap(code: &Code, options: DecoderOptions, cap: InstructionSet) -> Result<Self> {
         check_options(code, options)?;
-        // The large buffers report their own failure; this covers the small ones between them.
+        // This covers the small buffers that come first. The others report their own failure.
         check_memory(1 << 16)?;
-        let widens = code.crc_bits() > 0 && !options.fixed_list;
-        let lists = list_sizes(options.list_size, widens);
-        let (engine, instruction_set) = vector::engine(code, &lists, cap)?;
-        let most_frames = lists.iter().map(|&list| engine.batch_frames(list)).fold(1, usize::max);
-        let length = code.length();
-        let is_free = |&index: &usize| matches!(code.input(index), Input::Payload | Input::Crc);
-        let tail = length - (0..length).rev().take_while(is_free).count();
-        let mut stages = Vec::new();
-        for list in lists {
-            let shortcuts =
-                (list > 1 && !widens).then(|| Some(Shortcut::new(length, tail))).into_iter();
-            for shortcut in shortcuts.chain([None]) {
-                let waiting = try_with_capacity(2 * most_frames)?;
-                stages.push(Stage {
-                    list,
-                    batch_frames: engine.batch_frames(list),
-                    shortcut,
-                    waiting,
-                });
-            }
-        }
+        let lists = stage::list_sizes(options, code.crc_bits());
+        let engines = vector::engines(code, &lists, cap)?;
+        let stages = stage::plan(code, &engines, &lists)?;
+        let most_frames = stages.iter().map(|stage| stage.batch_frames).fold(1, usize::max);
         let words = bits::words_for(code.length());
         Ok(Self {
             code: code.clone(),
             options,
-            instruction_set,
             stages,
-            single: (code.crc_bits() == 0).then_some(tail),
-            engine,
+            single: (code.crc_bits() == 0).then(|| code.free_tail()),
+            engines,
+
             levels: try_vec(Levels::default(), most_frames)?,
+            bounds: try_with_capacity(most_frames)?,
             ranking: try_with_capacity(options.list_size)?,
             floats: try_vec(0.0, code.length().max(vector::BLOCK))?,
             inputs: try_vec(0, words)?,
-            payload: try_vec(0, words)?,
+            payload: try_vec(0, bits::words_for(code.payload_bits() + code.crc_bits()))?,
         })
     }
 
@@ -144,12 +116,15 @@ impl Decoder {
 
     /// About how much memory this decoder holds.
     pub fn memory_bytes(&self) -> usize {
-        self.engine.memory_bytes() + size_of_val(&*self.floats) + 2 * size_of_val(&*self.inputs)
+        self.engines.exact.memory_bytes()
+            + self.engines.bytes.as_ref().map_or(0, |bytes| bytes.memory_bytes())
+            + size_of_val(&*self.floats)
+            + 2 * size_of_val(&*self.inputs)
     }
 
     /// The instruction set in use, as `CVPC_SIMD` spells it.
     pub fn instruction_set(&self) -> &'static str {
-        self.instruction_set.name()
+        self.engines.instruction_set.name()
     }
 
     pub(crate) fn decode_as<T: Soft, R>(
@@ -170,18 +145,10 @@ impl Decoder {
         }
         let mut store =
             reports.map(|reports| move |frame: usize, report| reports[frame] = convert(report));
-        let mut call =
-            Call { soft, layout, payload, report: store.as_mut().map(|store| store as _) };
-        let batch_frames = self.stages[0].batch_frames;
-        for start in (0..frames).step_by(batch_frames) {
-            self.stages[0].waiting.extend(start..frames.min(start + batch_frames));
-            self.run_batch(0, &mut call);
-        }
-        for stage in 1..self.stages.len() {
-            if !self.stages[stage].waiting.is_empty() {
-                self.run_batch(stage, &mut call);
-            }
-        }
+        self.run(
+            frames,
+            &mut Call { soft, layout, payload, report: store.as_mut().map(|store| store as _) },
+        );
         Ok(())
     }
 
@@ -204,9 +171,10 @@ impl Decoder {
                 )));
             }
         }
-        self.load(0, soft);
-        self.engine.decode(1, list, None);
-        self.engine.rank(0, &mut self.ranking);
+        self.engines.in_bytes = false;
+        self.load(0, list, soft);
+        self.engines.exact.decode(1, list, None);
+        self.engines.exact.rank(0, &mut self.ranking);
         for (rank, payload) in
             payloads.chunks_exact_mut(payload_bits).enumerate().take(self.ranking.len())
         {
@@ -219,76 +187,20 @@ impl Decoder {
         Ok(self.ranking.len())
     }
 
-    fn load<T: Soft>(&mut self, place: usize, frame: &[T]) {
+    fn load<T: Soft>(&mut self, place: usize, list: usize, frame: &[T]) {
+        let invert = self.options.polarity == Polarity::Inverted;
+        // Both engines must see the same values.
+        let rounding = match list == 1 && vector::suits_bytes(&self.code) {
+            true => Rounding::coarse(self.code.length(), invert),
+            false => Rounding::fine(self.code.length(), invert),
+        };
         let floats = soft::padded_floats(frame, &mut self.floats);
-        self.levels[place] =
-            self.engine.load(place, floats, self.options.polarity == Polarity::Inverted);
-    }
-
-    /// Runs every full batch from `first` on, later stages first so that no queue overflows.
-    fn run_full_batches<T: Soft>(&mut self, first: usize, call: &mut Call<T>) {
-        for stage in (first..self.stages.len()).rev() {
-            while self.stages[stage].waiting.len() >= self.stages[stage].batch_frames {
-                self.run_batch(stage, call);
-            }
-        }
-    }
-
-    /// Decodes one batch of a stage's frames. Those that are not done wait for a later stage.
-    fn run_batch<T: Soft>(&mut self, stage: usize, call: &mut Call<T>) {
-        let Stage { list, batch_frames, ref shortcut, ref waiting } = self.stages[stage];
-        let (length, count) = (self.code.length(), waiting.len().min(batch_frames));
-        let bet = shortcut
-            .as_ref()
-            .and_then(Shortcut::phase)
-            .filter(|&phase| phase < self.single.unwrap_or(length));
-        let wider = stage + 1 + usize::from(shortcut.is_some());
-        for place in 0..count {
-            self.load(place, &call.soft[self.stages[stage].waiting[place] * length..][..length]);
-        }
-        self.engine.decode(count, list, bet.or(self.single));
-
-        for place in 0..count {
-            let frame = self.stages[stage].waiting[place];
-            let (verdict, inverted) = self.read_best_path(place);
-            let won =
-                verdict != Verdict::Failed && (bet.is_none() || self.engine.is_unbeatable(place));
-            if let Some(shortcut) = &mut self.stages[stage].shortcut {
-                shortcut.learn(won);
-            }
-            if !won && bet.is_some() {
-                self.stages[stage + 1].waiting.push(frame);
-            } else if !won && self.can_pass(place) && wider < self.stages.len() {
-                self.stages[wider].waiting.push(frame);
-            } else {
-                self.deliver(
-                    place,
-                    frame,
-                    Report { verdict, inverted, list_size: list, corrected: 0 },
-                    call,
-                );
-            }
-        }
-        self.stages[stage].waiting.drain(..count);
-        self.run_full_batches(stage + 1, call);
-    }
-
-    /// Writes the path that was read last as the result of `frame`.
-    fn deliver<T>(&mut self, place: usize, frame: usize, report: Report, call: &mut Call<T>) {
-        let bytes = call.layout.bytes_for(self.code.payload_bits());
-        call.layout.write(&self.payload, &mut call.payload[frame * bytes..][..bytes]);
-        if let Some(store) = &mut call.report {
-            self.code.family().transform_words(&mut self.inputs);
-            store(
-                frame,
-                Report { corrected: self.engine.contradictions(place, &self.inputs), ..report },
-            );
-        }
+        self.levels[place] = self.engines.current().load(place, floats, rounding);
     }
 
     /// Reads the best path that passes the CRC, or else the best.
     fn read_best_path(&mut self, place: usize) -> (Verdict, bool) {
-        self.engine.rank(place, &mut self.ranking);
+        self.engines.current().rank(place, &mut self.ranking);
         let paths = self.ranking.len();
         for rank in 0..paths {
             let found = self.read_path(place, rank);
@@ -301,7 +213,7 @@ impl Decoder {
 
     /// Fills `inputs` and `payload` from a ranked path, and returns its verdict and polarity.
     fn read_path(&mut self, place: usize, rank: usize) -> (Verdict, bool) {
-        self.engine.inputs(self.ranking[rank].1, &mut self.inputs);
+        self.engines.current().inputs(self.ranking[rank].1, &mut self.inputs);
         self.code.data_positions().gather(&self.inputs, &mut self.payload);
         let inverted = self.options.polarity == Polarity::Inverted;
         if self.code.crc_bits() == 0 {
@@ -351,13 +263,4 @@ fn check_options(code: &Code, options: DecoderOptions) -> Result<()> {
         ));
     }
     Ok(())
-}
-
-/// The list sizes to try in turn. Steps of four cost least at the error rates that people use.
-fn list_sizes(ceiling: usize, widens: bool) -> Vec<usize> {
-    let smaller =
-        |&list: &usize| (widens && list > 1).then(|| list.next_power_of_two().div_ceil(4));
-    let mut lists: Vec<usize> = std::iter::successors(Some(ceiling), smaller).collect();
-    lists.reverse();
-    lists
 }

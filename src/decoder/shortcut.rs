@@ -12,6 +12,7 @@ const ODDS: f32 = 10.0;
 /// How many retreats past the last useful place it can go, so that noise rarely starts a bet.
 const REST: f32 = 4.0;
 
+#[derive(Clone, Copy)]
 pub(super) struct Shortcut {
     phase: f32,
     retreat: f32,

@@ -47,7 +47,8 @@ fn noisy_frames(random: &mut Random, code: &Code, frames: usize, sigma: f32) -> 
 
 /// The frame as the vector decoder sees it, and the scale.
 fn rounded(decoder: &mut Decoder, frame: &[f32]) -> (Vec<f32>, f32) {
-    decoder.load(0, frame);
+    decoder.engines.in_bytes = false;
+    decoder.load(0, decoder.options.list_size, frame);
     let scale = decoder.levels[0].scale;
     (
         frame
@@ -71,10 +72,23 @@ fn assert_same_as_paper(code: &Code, list: usize, soft: &[f32]) {
     let (first_frame, scale) = rounded(&mut decoders[0], &soft[..length]);
     let paths = reference.decode_list(&first_frame).unwrap();
 
+    let mut first_reports = None;
     for (set, decoder) in SETS.iter().zip(&mut decoders) {
         let case = || format!("{set:?}, list {list}, {}", code.to_toml());
         let mut payload = vec![9; expected.len()];
-        decoder.decode(soft, &mut payload, None).unwrap();
+        let mut reports = vec![Report::default(); soft.len() / length];
+        decoder.decode(soft, &mut payload, Some(&mut reports)).unwrap();
+        assert!(payload == expected, "{}", case());
+        assert_eq!(first_reports.get_or_insert_with(|| reports.clone()), &reports, "{}", case());
+        // A lone frame takes other lanes, and other stages.
+        payload.fill(9);
+        for ((frame, payload), report) in
+            soft.chunks(length).zip(payload.chunks_mut(bits)).zip(&reports)
+        {
+            let mut alone = [Report::default()];
+            decoder.decode(frame, payload, Some(&mut alone)).unwrap();
+            assert_eq!(&alone[0], report, "{}", case());
+        }
         assert!(payload == expected, "{}", case());
 
         let (mut payloads, mut candidates) =
@@ -128,16 +142,99 @@ fn the_longest_list() {
     assert_same_as_paper(&code, MAX_LIST_SIZE, &noisy_frames(random, &code, 2, 1.2));
 }
 
-/// Enough frames for the shortcut to move well into the frame, and to lose some bets.
+/// Enough frames for pilots to be overruled, and for the shortcut to move well into the frame and
+/// lose some bets.
 #[test]
-fn the_shortcut_changes_no_result() {
+fn ending_early_changes_no_result() {
     let random = &mut Random::seed_from_u64(3);
     for name in ["128,64,crc=none", "128,56,crc=8", "128,64,crc=none,family=arikan"] {
         let code = Code::new(name).unwrap();
         let mut soft = noisy_frames(random, &code, 500, 0.5);
         soft.extend(noisy_frames(random, &code, 200, 0.85));
         assert_same_as_paper(&code, 4, &soft);
+        assert_same_as_paper(
+            &code,
+            2,
+            &soft.iter().map(|value| value.signum()).collect::<Vec<_>>(),
+        );
     }
+}
+
+/// A long code has no pilot, and is rebased. A list never ends early in `decode_list`.
+#[test]
+fn the_shortcut_of_a_long_code_changes_no_result() {
+    let random = &mut Random::seed_from_u64(8);
+    for name in ["8192,4096", "8192,4096,crc=none"] {
+        let code = Code::new(name).unwrap();
+        let soft = [(200, 0.7), (60, 0.86)]
+            .map(|(frames, sigma)| noisy_frames(random, &code, frames, sigma))
+            .concat();
+        let mut decoder =
+            Decoder::with_options(&code, DecoderOptions::new(2).fixed_list(true)).unwrap();
+        let mut payloads = vec![0; 260 * 4096];
+        decoder.decode(&soft, &mut payloads, None).unwrap();
+        for (frame, payload) in soft.chunks(8192).zip(payloads.chunks(4096)) {
+            let (mut list, mut paths) = ([0; 2 * 4096], [Candidate::default(); 2]);
+            decoder.decode_list(frame, &mut list, &mut paths).unwrap();
+            let best = paths.iter().position(|path| path.verdict == Verdict::Passed).unwrap_or(0);
+            assert!(payload == &list[best * 4096..][..4096], "{name}");
+        }
+    }
+}
+
+#[test]
+fn memory_stays_within_its_bound() {
+    for name in ["1024,512", "2048,1024", "4096,2048", "4096,2048,family=arikan", "16384,8192"] {
+        let code = Code::new(name).unwrap();
+        for (cap, list) in
+            SETS.into_iter().flat_map(|cap| [1, 3, 16, 32, 64, 100].map(|list| (cap, list)))
+        {
+            let decoder = Decoder::with_cap(&code, DecoderOptions::new(list), cap).unwrap();
+            let lanes = decoder.stages[0].batch_frames;
+            let (bytes, bound) =
+                (decoder.memory_bytes(), 16 * code.length() * list.max(lanes) + (1 << 20));
+            assert!(bytes <= bound, "{name}, list {list}, {cap:?}: {bytes} > {bound}");
+        }
+    }
+}
+
+/// From frames that never saturate to frames that all do.
+#[test]
+fn bytes_change_no_result() {
+    let random = &mut Random::seed_from_u64(6);
+    for name in
+        ["64,8,crc=none", "512,256,crc=none", "1024,200", "2048,1024,family=arikan", "4096,2048"]
+    {
+        let code = Code::new(name).unwrap();
+        let soft = [0.3, 0.9, 1.3, 100.0].map(|sigma| noisy_frames(random, &code, 32, sigma));
+        assert_same_as_paper(&code, 1, &soft.concat());
+    }
+}
+
+/// Without the doubt some frames would be wrong, and without the certainty none would be fast.
+#[test]
+fn bytes_are_in_doubt_where_they_differ() {
+    let random = &mut Random::seed_from_u64(7);
+    let code = Code::new("1024,100,crc=none").unwrap();
+    let mut decoder = Decoder::new(&code, 1).unwrap();
+    let (mut certain, mut different) = (0, 0);
+    for round in 0..400 {
+        // Every fourth value is large, and they all fall in the same nodes.
+        let mut frame = noisy_frames(random, &code, 1, 0.2 + round as f32 / 500.0);
+        frame.iter_mut().step_by(4).for_each(|value| *value = 6.0_f32.copysign(*value));
+        let [exact, bytes] = [false, true].map(|in_bytes| {
+            decoder.engines.in_bytes = in_bytes;
+            decoder.load(0, 1, &frame);
+            decoder.engines.current().decode(1, 1, None);
+            decoder.read_best_path(0);
+            decoder.payload.clone()
+        });
+        let is_certain = decoder.engines.current().is_certain(0);
+        assert!(exact == bytes || !is_certain, "round {round}");
+        certain += usize::from(is_certain);
+        different += usize::from(exact != bytes);
+    }
+    assert!(certain >= 20 && different >= 20, "{certain} certain, {different} different");
 }
 
 /// Their penalties pass 65535, at a low rate and on pure noise.
@@ -162,16 +259,16 @@ fn instruction_sets_agree_on_hostile_values() {
     let hostile = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, -1e30, 1e-45, 0.0, -0.0];
     for name in ["8,4,crc=none", "64,20", "1024,512", "8192,2048,crc=none"] {
         let code = Code::new(name).unwrap();
-        let mut soft = noisy_frames(random, &code, 12, 0.7);
+        let mut soft = noisy_frames(random, &code, 72, 0.7);
         for (index, frame) in soft.chunks_mut(code.length()).enumerate() {
-            for _ in 0..1 << index {
+            for _ in 0..1 << (index % 12) {
                 frame[random.random_range(0..code.length())] =
                     hostile[random.random_range(0..hostile.len())];
             }
         }
         let results = SETS.map(|cap| {
             let (mut payload, mut reports) =
-                (vec![0; 12 * code.payload_bits()], [Report::default(); 12]);
+                (vec![0; 72 * code.payload_bits()], [Report::default(); 72]);
             let mut decoder = Decoder::with_cap(&code, DecoderOptions::new(11), cap).unwrap();
             decoder.decode(&soft, &mut payload, Some(&mut reports)).unwrap();
             (payload, reports)

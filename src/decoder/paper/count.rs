@@ -140,7 +140,6 @@ impl Real for Counted {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Input;
 
     fn copies_in(work: impl FnOnce()) -> u64 {
         let before = COPIES.get();
@@ -154,8 +153,8 @@ mod tests {
     fn list_decoding_copies_no_cluster() {
         let (length, list_size) = (256, 12);
         let code = Code::new("256,112").unwrap();
-        let is_free = |phase| matches!(code.input(phase), Input::Payload | Input::Crc);
-        let first = (0..length).find(|&phase| is_free(phase)).unwrap();
+
+        let first = (0..length).find(|&phase| code.is_free(phase)).unwrap();
         // Noise, so that paths keep replacing each other.
         let soft: Vec<f32> = (0..length).map(|i| (i * i % 61) as f32 - 30.0).collect();
 
@@ -164,7 +163,7 @@ mod tests {
         let mut read_by_operators = copies_in(|| _ = lone.start(&soft, first));
         let mut paths = 1;
         for phase in first + 1..length {
-            if is_free(phase - 1) {
+            if code.is_free(phase - 1) {
                 paths = list_size.min(2 * paths);
             }
             lone.decide(0, phase - 1, 0);

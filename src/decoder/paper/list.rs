@@ -54,7 +54,7 @@ impl<R: Real> List<R> {
         let list_end = match self.size {
             1 => 0,
             _ if has_crc => length,
-            _ => (0..length).rfind(|&phase| !self.is_free(phase)).map_or(0, |phase| phase + 1),
+            _ => self.code.free_tail(),
         };
         self.run(soft, list_end)?;
         let passing =
@@ -80,7 +80,7 @@ impl<R: Real> List<R> {
         self.penalties[0] = R::default();
 
         // The leading frozen run would penalise all paths alike.
-        let first = (0..length).find(|&phase| self.is_free(phase)).unwrap_or(length);
+        let first = (0..length).find(|&phase| self.code.is_free(phase)).unwrap_or(length);
         for phase in first..length {
             if phase == list_end {
                 let best = self.best();
@@ -93,7 +93,7 @@ impl<R: Real> List<R> {
                 };
                 self.inputs[path][phase] = self.preferred_bit(path, phase);
             }
-            match self.is_free(phase) {
+            match self.code.is_free(phase) {
                 _ if phase >= list_end => {}
                 true => self.continue_information(phase),
                 false => self.continue_frozen(phase),
@@ -103,10 +103,6 @@ impl<R: Real> List<R> {
             }
         }
         Ok(())
-    }
-
-    fn is_free(&self, phase: usize) -> bool {
-        matches!(self.code.input(phase), Input::Payload | Input::Crc)
     }
 
     /// The bit that the code dictates, or else the better one.

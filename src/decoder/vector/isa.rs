@@ -1,26 +1,18 @@
 //! The few vector operations that differ between instruction sets.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{u8x64, u16x8, u16x32, u32x4, u64x2};
+use fearless_simd::{u8x16, u8x64, u16x8, u16x32, u32x4, u64x2};
 
-/// An instruction set and its vector of 16-bit lanes. A bit is a lane of all zeros or all ones.
-pub(super) trait Isa: Copy + Send + 'static {
+/// An instruction set and a vector of unsigned lanes. A bit is a lane of all zeros or all ones.
+pub(super) trait Lanes: Copy + Send + 'static {
     type Simd: Simd;
-    type Vector: SimdInt<Self::Simd, Element = u16>;
+    type Vector: SimdInt<Self::Simd>;
 
     const WIDTH: usize = Self::Vector::LEN;
     /// How many layers are narrow, which is also the depth of the first wide one.
     const NARROW: usize = Self::WIDTH.ilog2() as usize;
-    /// `unzip` and `zip` treat each run of this many lanes as a vector of its own.
-    const COLUMN: usize = Self::WIDTH;
 
     fn simd(self) -> Self::Simd;
-
-    /// Cuts `a` and then `b` into groups of `group` lanes, and returns the even and the odd groups.
-    fn unzip(self, group: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
-
-    /// Undoes `unzip`.
-    fn zip(self, group: usize, even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2];
 
     /// Runs `work`, which must be inlined, with the instruction set enabled.
     #[inline(always)]
@@ -35,6 +27,44 @@ pub(super) trait Isa: Copy + Send + 'static {
     }
 
     #[inline(always)]
+    fn zero(self) -> Self::Vector {
+        Self::Vector::splat(self.simd(), Default::default())
+    }
+
+    /// The penalty at which sums saturate.
+    #[inline(always)]
+    fn never(self) -> Self::Vector {
+        !self.zero()
+    }
+
+    /// `options[bit]` in each lane.
+    #[inline(always)]
+    fn pick(self, bit: Self::Vector, options: [Self::Vector; 2]) -> Self::Vector {
+        bit.simd_eq(self.zero()).select(options[0], options[1])
+    }
+
+    /// The bit `a < b` in each lane.
+    #[inline(always)]
+    fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        a.simd_lt(b).select(!self.zero(), self.zero())
+    }
+}
+
+/// 16-bit lanes, and the shuffles that let a vector hold several nodes of a path.
+pub(super) trait Isa: Lanes<Vector: SimdInt<Self::Simd, Element = u16>> {
+    /// The same register as bytes.
+    type Bytes: SimdInt<Self::Simd, Element = u8>;
+
+    /// `unzip` and `zip` treat each run of this many lanes as a vector of its own.
+    const COLUMN: usize = Self::WIDTH;
+
+    /// Cuts `a` and then `b` into groups of `group` lanes, and returns the even and the odd groups.
+    fn unzip(self, group: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+
+    /// Undoes `unzip`.
+    fn zip(self, group: usize, even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2];
+
+    #[inline(always)]
     fn splat(self, value: u16) -> Self::Vector {
         Self::Vector::splat(self.simd(), value)
     }
@@ -44,17 +74,21 @@ pub(super) trait Isa: Copy + Send + 'static {
     fn lane_numbers(self, vector: usize) -> Self::Vector {
         Self::Vector::from_fn(self.simd(), |lane| lane as u16) + (vector * Self::WIDTH) as u16
     }
+}
 
-    /// `options[bit]` in each lane.
-    #[inline(always)]
-    fn pick(self, bit: Self::Vector, options: [Self::Vector; 2]) -> Self::Vector {
-        bit.simd_eq(0).select(options[0], options[1])
-    }
+/// 8-bit lanes, one for each frame. A vector is one node, so no layer is narrow.
+#[derive(Clone, Copy)]
+pub(super) struct ByteLanes<I>(pub I);
 
-    /// The bit `a < b` in each lane.
+impl<I: Isa> Lanes for ByteLanes<I> {
+    type Simd = I::Simd;
+    type Vector = I::Bytes;
+
+    const NARROW: usize = 0;
+
     #[inline(always)]
-    fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
-        a.simd_lt(b).select(self.splat(u16::MAX), self.splat(0))
+    fn simd(self) -> I::Simd {
+        self.0.simd()
     }
 }
 
@@ -79,7 +113,7 @@ macro_rules! shuffle_groups {
     };
 }
 
-impl<S: Simd> Isa for Bits128<S> {
+impl<S: Simd> Lanes for Bits128<S> {
     type Simd = S;
     type Vector = u16x8<S>;
 
@@ -87,6 +121,10 @@ impl<S: Simd> Isa for Bits128<S> {
     fn simd(self) -> S {
         self.0
     }
+}
+
+impl<S: Simd> Isa for Bits128<S> {
+    type Bytes = u8x16<S>;
 
     #[inline(always)]
     fn unzip(self, group: usize, a: u16x8<S>, b: u16x8<S>) -> [u16x8<S>; 2] {
@@ -127,7 +165,7 @@ impl<S: Simd> Bits512<S> {
     }
 }
 
-impl<S: Simd> Isa for Bits512<S> {
+impl<S: Simd> Lanes for Bits512<S> {
     type Simd = S;
     type Vector = u16x32<S>;
 
@@ -135,6 +173,10 @@ impl<S: Simd> Isa for Bits512<S> {
     fn simd(self) -> S {
         self.0
     }
+}
+
+impl<S: Simd> Isa for Bits512<S> {
+    type Bytes = u8x64<S>;
 
     #[inline(always)]
     fn unzip(self, group: usize, a: u16x32<S>, b: u16x32<S>) -> [u16x32<S>; 2] {
@@ -153,7 +195,7 @@ mod avx2 {
     use std::arch::x86_64::*;
 
     use fearless_simd::prelude::*;
-    use fearless_simd::{Avx2, kernel, u16x16};
+    use fearless_simd::{Avx2, kernel, u8x32, u16x16};
 
     kernel!(
         #[inline(always)]
@@ -195,16 +237,20 @@ mod avx2 {
         }
     );
 
-    impl super::Isa for Avx2 {
+    impl super::Lanes for Avx2 {
         type Simd = Self;
         type Vector = u16x16<Self>;
-
-        const COLUMN: usize = 8;
 
         #[inline(always)]
         fn simd(self) -> Self {
             self
         }
+    }
+
+    impl super::Isa for Avx2 {
+        type Bytes = u8x32<Self>;
+
+        const COLUMN: usize = 8;
 
         #[inline(always)]
         fn unzip(self, group: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2] {

@@ -12,15 +12,15 @@
 
 use fearless_simd::prelude::*;
 
-use super::isa::Isa;
+use super::isa::Lanes;
 
 pub(super) const NEVER: u16 = u16::MAX;
 
 /// Room for the cluster that any node hands to its parent.
-pub(super) type Cluster<I> = [<I as Isa>::Vector; 8];
+pub(super) type Cluster<I> = [<I as Lanes>::Vector; 8];
 
 /// The penalties of 0 and of 1 at some channel positions.
-pub(super) type Costs<I> = [<I as Isa>::Vector; 2];
+pub(super) type Costs<I> = [<I as Lanes>::Vector; 2];
 
 pub(super) trait Kernel: Send + 'static {
     /// The stored cluster, with its extra input.
@@ -37,7 +37,7 @@ pub(super) trait Kernel: Send + 'static {
     fn entries(depth: usize) -> usize;
 
     /// Computes a node's stored cluster from those that its children hand up.
-    fn combine<I: Isa>(
+    fn combine<I: Lanes>(
         isa: I,
         depth: usize,
         children: &[Cluster<I>; 2],
@@ -47,10 +47,11 @@ pub(super) trait Kernel: Send + 'static {
 
     /// The cluster that a leaf hands up at `step`, given its costs in bit-reversed order and its
     /// inputs `[before, first]`.
-    fn leaf<I: Isa>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2]) -> Cluster<I>;
+    fn leaf<I: Lanes>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2])
+    -> Cluster<I>;
 
     /// The next input of each child, once a pair is complete.
-    fn child_inputs<I: Isa>(
+    fn child_inputs<I: Lanes>(
         before: I::Vector,
         first: I::Vector,
         second: I::Vector,
@@ -59,14 +60,14 @@ pub(super) trait Kernel: Send + 'static {
 
 /// The cluster of `entries` entries that a stored one gives at an even or an odd step.
 #[inline(always)]
-pub(super) fn hand_up<I: Isa>(
+pub(super) fn hand_up<I: Lanes>(
     isa: I,
     entries: usize,
     odd_step: bool,
     stored: &[I::Vector],
     first: I::Vector,
 ) -> Cluster<I> {
-    let mut cluster = [isa.splat(NEVER); 8];
+    let mut cluster = [isa.never(); 8];
     for x in 0..entries {
         cluster[x] = match odd_step {
             false => stored[2 * x].min(stored[2 * x + 1]),
@@ -76,8 +77,23 @@ pub(super) fn hand_up<I: Isa>(
     cluster
 }
 
+/// The penalties for the input after the convolutional transform's last step, given what depth 1
+/// hands up and the top's last inputs. Advancing would recompute every layer for the same answer.
 #[inline(always)]
-fn flip<I: Isa>(isa: I, bit: I::Vector, [zero, one]: [I::Vector; 2]) -> [I::Vector; 2] {
+pub(super) fn last_penalties<I: Lanes, K: Kernel>(
+    isa: I,
+    [even, odd]: &[Cluster<I>; 2],
+    [before, first, second]: [I::Vector; 3],
+) -> [I::Vector; 2] {
+    let [a, b] = K::child_inputs::<I>(before, first, second);
+    let even = [isa.pick(a, [even[0], even[2]]), isa.pick(a, [even[1], even[3]])];
+    let odd = [isa.pick(b, [odd[0], odd[2]]), isa.pick(b, [odd[1], odd[3]])];
+    let [zero, one] = flip(isa, second, even);
+    [zero.saturating_add(odd[0]), one.saturating_add(odd[1])]
+}
+
+#[inline(always)]
+fn flip<I: Lanes>(isa: I, bit: I::Vector, [zero, one]: [I::Vector; 2]) -> [I::Vector; 2] {
     [isa.pick(bit, [zero, one]), isa.pick(bit, [one, zero])]
 }
 
@@ -105,7 +121,7 @@ impl Kernel for Convolutional {
     /// The paper's `σ(1,4,1)`, and `σ(1,2,1)` at the top. With `x0 = before`, the even child's
     /// inputs are `x0+x1+x2, x2+x3+x4, x4+x5` and the odd child's `x1+x2, x3+x4, x5`.
     #[inline(always)]
-    fn combine<I: Isa>(
+    fn combine<I: Lanes>(
         isa: I,
         depth: usize,
         children: &[Cluster<I>; 2],
@@ -141,7 +157,12 @@ impl Kernel for Convolutional {
     }
 
     #[inline(always)]
-    fn leaf<I: Isa>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2]) -> Cluster<I> {
+    fn leaf<I: Lanes>(
+        isa: I,
+        step: usize,
+        costs: &[Costs<I>],
+        known: [I::Vector; 2],
+    ) -> Cluster<I> {
         let (mut costs, [before, first]) = ([costs[0], costs[2], costs[1], costs[3]], known);
         // Inputs 0 and 1 reach the first two positions only, where they swap the costs.
         match step {
@@ -156,9 +177,9 @@ impl Kernel for Convolutional {
             let [u0, u1, u2, u3] = [u >> 3, u >> 2 & 1, u >> 1 & 1, u & 1];
             [[u0 ^ u1 ^ u3, u3], [u1 ^ u2 ^ u3, u2 ^ u3]]
         };
-        let mut cluster = [isa.splat(NEVER); 8];
+        let mut cluster = [isa.never(); 8];
         // The penalties of the outer and of the inner two positions, by their bits.
-        let mut sums = [[[isa.splat(0); 2]; 2]; 2];
+        let mut sums = [[[isa.zero(); 2]; 2]; 2];
         for a in 0..2 {
             for b in 0..2 {
                 sums[0][a][b] = costs[0][a].saturating_add(costs[3][b]);
@@ -183,14 +204,14 @@ impl Kernel for Convolutional {
                 1 => penalty!(2 * x).min(penalty!(2 * x + 1)),
                 2 => penalty!(x),
                 _ if x % 2 == 0 => penalty!(x / 2),
-                _ => isa.splat(NEVER),
+                _ => isa.never(),
             };
         }
         cluster
     }
 
     #[inline(always)]
-    fn child_inputs<I: Isa>(
+    fn child_inputs<I: Lanes>(
         before: I::Vector,
         first: I::Vector,
         second: I::Vector,
@@ -201,7 +222,7 @@ impl Kernel for Convolutional {
 
 /// The better of `even[a] + odd[b]` and the same with the last input of both flipped.
 #[inline(always)]
-fn best_pair<I: Isa>(even: &Cluster<I>, a: usize, odd: &Cluster<I>, b: usize) -> I::Vector {
+fn best_pair<I: Lanes>(even: &Cluster<I>, a: usize, odd: &Cluster<I>, b: usize) -> I::Vector {
     even[a].saturating_add(odd[b]).min(even[a ^ 1].saturating_add(odd[b ^ 1]))
 }
 
@@ -224,7 +245,7 @@ impl Kernel for Arikan {
     }
 
     #[inline(always)]
-    fn combine<I: Isa>(
+    fn combine<I: Lanes>(
         _: I,
         _depth: usize,
         [even, odd]: &[Cluster<I>; 2],
@@ -237,17 +258,22 @@ impl Kernel for Arikan {
     }
 
     #[inline(always)]
-    fn leaf<I: Isa>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2]) -> Cluster<I> {
-        let mut children = [[isa.splat(NEVER); 8]; 2];
+    fn leaf<I: Lanes>(
+        isa: I,
+        step: usize,
+        costs: &[Costs<I>],
+        known: [I::Vector; 2],
+    ) -> Cluster<I> {
+        let mut children = [[isa.never(); 8]; 2];
         children[0][..2].copy_from_slice(&costs[0]);
         children[1][..2].copy_from_slice(&costs[1]);
-        let mut stored = Self::stored(isa.splat(NEVER));
+        let mut stored = Self::stored(isa.never());
         Self::combine(isa, 0, &children, known[0], &mut stored);
         hand_up(isa, 2, step == 1, &stored, known[1])
     }
 
     #[inline(always)]
-    fn child_inputs<I: Isa>(
+    fn child_inputs<I: Lanes>(
         _before: I::Vector,
         first: I::Vector,
         second: I::Vector,

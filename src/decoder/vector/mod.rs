@@ -1,4 +1,4 @@
-//! The vector decoder: min-sum list decoding in 16-bit lanes, bit-identical on every instruction set.
+//! The vector decoder: min-sum list decoding in integer lanes, bit-identical on every instruction set.
 //!
 //! The layer `depth` below the top of the transform has `2^depth` nodes a path. A *wide* layer fills
 //! whole vectors with the nodes of one path, so a clone just borrows its parent's storage. The few
@@ -8,23 +8,25 @@
 // Counted loops unroll whole, where iterators and closures may stay calls without the instruction set.
 #![allow(clippy::needless_range_loop)]
 
-mod engine;
+mod bytes;
 mod isa;
 mod kernel;
-mod narrow;
-mod prune;
+mod layout;
+mod list;
 mod quantise;
-mod record;
+mod rebase;
 mod schedule;
 mod wide;
 
 use fearless_simd::Level;
 
-use self::engine::ListEngine;
+use self::bytes::ByteEngine;
+pub(crate) use self::bytes::suits_bytes;
 use self::isa::{Bits128, Isa};
-pub(crate) use self::quantise::{BLOCK, Levels};
+use self::list::ListEngine;
+pub(crate) use self::quantise::{BLOCK, Levels, Rounding};
 use crate::code::{Code, Family};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, try_box};
 
 /// Decodes several frames side by side. Frames never affect each other.
 pub(crate) trait Engine: Send {
@@ -32,13 +34,13 @@ pub(crate) trait Engine: Send {
     fn batch_frames(&self, list: usize) -> usize;
 
     /// Quantises a frame, padded to at least [`BLOCK`] values, into the given place of the batch.
-    fn load(&mut self, frame: usize, soft: &[f32], invert: bool) -> Levels;
+    fn load(&mut self, frame: usize, soft: &[f32], rounding: Rounding) -> Levels;
 
     /// Decodes the loaded frames. From phase `single` on, only each frame's best path continues.
     fn decode(&mut self, frames: usize, list: usize, single: Option<usize>);
 
-    /// Whether the path that continued alone ended strictly better than all that were dropped.
-    fn is_unbeatable(&self, frame: usize) -> bool;
+    /// Whether the result is provably the same as with the whole list and without saturation.
+    fn is_certain(&self, frame: usize) -> bool;
 
     /// The penalty and the lane of a decoded frame's paths, best first.
     fn rank(&self, frame: usize, ranking: &mut Vec<(u16, u16)>);
@@ -48,58 +50,47 @@ pub(crate) trait Engine: Send {
     /// How many of a frame's values have the wrong sign for `codeword`.
     fn contradictions(&mut self, frame: usize, codeword: &[u64]) -> usize;
 
-    /// Decides 0 at every phase, and reports by how much that beats 1 in each frame.
-    #[cfg(feature = "sim")]
-    fn phase_values(&mut self, frames: usize, visit: &mut dyn FnMut(usize, &[i32]));
-
     fn memory_bytes(&self) -> usize;
 }
 
-/// How frames share the top lanes: path `p` of frame `f` is in lane `f * stride + p`.
+/// The engine for any list size, which never is in doubt unless it drops paths early.
+pub(crate) trait ExactEngine: Engine {
+    /// After a frame ended on one path: what a list has to rule out, unless nothing is left to.
+    fn bound(&self, frame: usize) -> Option<Bound>;
+
+    /// Decodes the loaded frames, which have these bounds from list 1, and returns true as soon as
+    /// list 1's results are certain. Otherwise it does what `decode` does.
+    fn confirm(&mut self, bounds: &[Bound], list: usize, single: Option<usize>) -> bool;
+
+    /// Decides 0 at every phase, and reports by how much that beats 1 in each frame.
+    #[cfg(feature = "sim")]
+    fn phase_values(&mut self, frames: usize, visit: &mut dyn FnMut(usize, &[i32]));
+}
+
+/// Penalties never fall, so no path that is past this penalty can beat the one that ended with it.
 #[derive(Clone, Copy, Default)]
-struct Batch {
-    frames: usize,
-    list: usize,
-    stride: usize,
+pub(crate) struct Bound {
+    /// From here on, all the rivals of that path are past it.
+    pub phase: usize,
+    penalty: u16,
 }
 
-impl Batch {
-    fn largest(width: usize, length: usize, list: usize) -> Self {
-        let stride =
-            if list < width { list.next_power_of_two() } else { list.next_multiple_of(width) };
-        // Once a frame is down to one path, only other frames can fill the top layers. Long codes
-        // would pay for them in memory.
-        let lanes = if list > 2 && length <= 2048 { 32 } else { width };
-        Self { frames: (lanes / stride).max(1), list, stride }
-    }
-
-    fn lanes_used(self, live: usize) -> usize {
-        (self.frames - 1) * self.stride + live
-    }
-
-    /// Where the wide layers keep a path. The live paths always have the first slots.
-    fn slot(self, frame: usize, path: usize) -> usize {
-        path * self.frames + frame
-    }
+/// What decodes one code.
+pub(crate) struct Engines {
+    pub exact: Box<dyn ExactEngine>,
+    /// For many frames with list 1 and coarse rounding, if the code suits it.
+    pub bytes: Option<Box<dyn Engine>>,
+    /// Which of the two has the current batch.
+    pub in_bytes: bool,
+    pub instruction_set: InstructionSet,
 }
 
-/// What an engine must hold for all the list sizes that it will run.
-#[derive(Clone, Copy, Default)]
-struct Capacity {
-    frames: usize,
-    /// Whole vectors of lanes.
-    lanes: usize,
-    paths: usize,
-}
-
-impl Capacity {
-    fn new(width: usize, length: usize, lists: &[usize]) -> Self {
-        let batches = lists.iter().map(|&list| Batch::largest(width, length, list));
-        batches.fold(Self::default(), |most, batch| Self {
-            frames: most.frames.max(batch.frames),
-            lanes: most.lanes.max(batch.frames * batch.stride),
-            paths: most.paths.max(batch.frames * batch.list),
-        })
+impl Engines {
+    pub fn current(&mut self) -> &mut dyn Engine {
+        match &mut self.bytes {
+            Some(bytes) if self.in_bytes => &mut **bytes,
+            _ => &mut *self.exact,
+        }
     }
 }
 
@@ -140,19 +131,38 @@ impl InstructionSet {
     }
 }
 
-/// Makes an engine for these list sizes, on the widest instruction set that the CPU has up to `cap`.
-pub(crate) fn engine(
-    code: &Code,
-    lists: &[usize],
-    cap: InstructionSet,
-) -> Result<(Box<dyn Engine>, InstructionSet)> {
-    fn on<I: Isa>(isa: I, code: &Code, lists: &[usize]) -> Result<Box<dyn Engine>> {
-        Ok(match code.family() {
-            Family::Cvpc => {
-                Box::new(ListEngine::<I, kernel::Convolutional>::new(isa, code, lists)?)
-            }
-            Family::Arikan => Box::new(ListEngine::<I, kernel::Arikan>::new(isa, code, lists)?),
-        })
+/// Whether penalties of one decode hold in another. Rebasing takes a different amount off each.
+pub(crate) fn has_bounds(code: &Code) -> bool {
+    code.length() <= rebase::LONGEST_UNREBASED
+}
+
+/// Makes engines for these list sizes, on the widest instruction set that the CPU has up to `cap`.
+pub(crate) fn engines(code: &Code, lists: &[usize], cap: InstructionSet) -> Result<Engines> {
+    fn on<I: Isa>(isa: I, set: InstructionSet, code: &Code, lists: &[usize]) -> Result<Engines> {
+        match code.family() {
+            Family::Cvpc => with::<I, kernel::Convolutional>(isa, set, code, lists),
+            Family::Arikan => with::<I, kernel::Arikan>(isa, set, code, lists),
+        }
+    }
+
+    fn with<I: Isa, K: kernel::Kernel>(
+        isa: I,
+        instruction_set: InstructionSet,
+        code: &Code,
+        lists: &[usize],
+    ) -> Result<Engines> {
+        let pilot = has_bounds(code).then_some(1);
+        let all_lists: Vec<_> = lists.iter().copied().chain(pilot).collect();
+        let exact = try_box(ListEngine::<I, K>::new(isa, code, &all_lists)?)?;
+        let mut bytes = None;
+        if lists[0] == 1 && suits_bytes(code) {
+            let engine = try_box(ByteEngine::<I, K>::new(isa, code)?)?;
+            // Beside some long lists, 64 lanes would break the documented bound on memory.
+            let lanes = engine.batch_frames(1).max(lists[lists.len() - 1]);
+            let bound = (16 * lanes - 8) * code.length() + (1 << 20);
+            bytes = (exact.memory_bytes() + engine.memory_bytes() <= bound).then_some(engine as _);
+        }
+        Ok(Engines { exact, bytes, in_bytes: false, instruction_set })
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -162,20 +172,20 @@ pub(crate) fn engine(
 
     #[cfg(test)]
     if cap == InstructionSet::Emulated512 {
-        return Ok((on(isa::Bits512(portable), code, lists)?, cap));
+        return on(isa::Bits512(portable), cap, code, lists);
     }
     #[cfg(target_arch = "x86_64")]
     {
         if let Some(simd) = Level::new().as_avx512().filter(|_| cap >= InstructionSet::Avx512) {
-            return Ok((on(isa::Bits512(simd), code, lists)?, InstructionSet::Avx512));
+            return on(isa::Bits512(simd), InstructionSet::Avx512, code, lists);
         }
         if let Some(simd) = Level::new().as_avx2().filter(|_| cap >= InstructionSet::Avx2) {
-            return Ok((on(simd, code, lists)?, InstructionSet::Avx2));
+            return on(simd, InstructionSet::Avx2, code, lists);
         }
     }
     #[cfg(target_arch = "aarch64")]
     if let Some(simd) = Level::new().as_neon().filter(|_| cap >= InstructionSet::Neon) {
-        return Ok((on(Bits128(simd), code, lists)?, InstructionSet::Neon));
+        return on(Bits128(simd), InstructionSet::Neon, code, lists);
     }
-    Ok((on(Bits128(portable), code, lists)?, InstructionSet::Portable))
+    on(Bits128(portable), InstructionSet::Portable, code, lists)
 }

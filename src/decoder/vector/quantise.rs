@@ -4,14 +4,13 @@
 //! compared as integers, where infinity and NaN sort above every number.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i16x32, i32x16};
-
-use super::isa::Isa;
-use super::kernel::{Costs, NEVER};
+use fearless_simd::{f32x16, i16x32, i32x16, u16x32};
 
 /// Frames are read this many values at a time; a shorter one is padded with zeros.
 pub(crate) const BLOCK: usize = 32;
 
+/// The cost of a value of mean magnitude at which rounding loses 0.002 dB.
+const COARSE: i32 = 20;
 /// A magnitude this many times the mean of the others is taken for an impulse.
 const IMPULSE_RATIO: f64 = 12.0;
 /// Impulses are then set aside down to this multiple of the mean. The gap makes the search end soon.
@@ -31,6 +30,7 @@ pub(crate) struct Levels {
     /// How many values are neither zero nor NaN.
     pub informative: usize,
     pub has_both_signs: bool,
+    pub largest_cost: u16,
 }
 
 /// The nonzero magnitudes up to some limit.
@@ -40,70 +40,100 @@ struct Survey {
     largest: i32,
 }
 
-/// The cost of a value of mean magnitude: as fine as keeps a good path's penalty within 16 bits.
-fn mean_cost(length: usize) -> i32 {
-    (65536 / length as i32).clamp(20, 256)
+/// How a frame is rounded.
+#[derive(Clone, Copy)]
+pub(crate) struct Rounding {
+    mean_cost: i32,
+    invert: bool,
 }
 
-/// Writes the costs of a frame of `length` values. Vector `v` goes to `costs[order[v]]`.
+impl Rounding {
+    /// As fine as keeps a good path's penalty within 16 bits.
+    pub fn fine(length: usize, invert: bool) -> Self {
+        Self { mean_cost: (65536 / length as i32).clamp(COARSE, 256), invert }
+    }
+
+    /// As fine as lets one path's penalties fit in 8 bits.
+    pub fn coarse(length: usize, invert: bool) -> Self {
+        Self { mean_cost: (65536 / length as i32).min(COARSE), invert }
+    }
+}
+
+/// Calls `write` with the number of each block, its costs, and the bits that those are for.
 #[inline(always)]
-pub(super) fn quantise<I: Isa>(
-    isa: I,
+pub(super) fn quantise<S: Simd>(
+    simd: S,
     soft: &[f32],
-    length: usize,
-    invert: bool,
-    costs: &mut [Costs<I>],
-    order: &[u16],
+    Rounding { mean_cost, invert }: Rounding,
+    mut write: impl FnMut(usize, u16x32<S>, u16x32<S>),
 ) -> Levels {
-    let simd = isa.simd();
     let (limit, survey) = survey_without_impulses(simd, soft);
-    let mean_cost = mean_cost(length);
     let scale = (f64::from(mean_cost) * survey.count / survey.sum).min(f32::MAX.into()) as f32;
+    let flip = if invert { u16::MAX } else { 0 };
+    let blocks = soft.as_chunks::<BLOCK>().0.iter().enumerate();
+    let zero = u16x32::splat(simd, 0);
+
+    // Nearly every frame has no zero and nothing to set aside, and takes half the instructions.
+    if limit.is_none() && survey.count == soft.len() as f64 {
+        let mut negatives = zero;
+        for (index, block) in blocks {
+            let bits = [load_bits(simd, &block[..16]), load_bits(simd, &block[16..])];
+            let levels = round(bits[0], scale).saturating_narrow(round(bits[1], scale));
+            let negative = signs(bits) ^ flip;
+            negatives -= negative;
+            write(index, levels.cast_unsigned().max(1), negative);
+        }
+        let blocks = (soft.len() / BLOCK) as u16;
+        return Levels {
+            scale,
+            informative: soft.len(),
+            has_both_signs: negatives.reduce_max() > 0 && negatives.reduce_min() < blocks,
+            largest_cost: (f32::from_bits(survey.largest as u32) * scale + 0.5) as u16,
+        };
+    }
+
     // Nothing but infinities is a stream of hard decisions, errors included.
     let certain = if survey.count == 0.0 { mean_cost } else { -1 };
-    let flip = if invert { u16::MAX } else { 0 };
-
-    let (mut informative, mut seen) = (isa.splat(0), [isa.splat(0); 2]);
-    for (block, order) in
-        soft.as_chunks::<BLOCK>().0.iter().zip(order.chunks_exact(BLOCK / I::WIDTH))
-    {
+    let limit = limit.unwrap_or(INFINITY);
+    let (mut informative, mut seen) = (zero, [zero; 2]);
+    for (index, block) in blocks {
         let bits = [load_bits(simd, &block[..16]), load_bits(simd, &block[16..])];
         let mut levels = bits;
         for level in &mut levels {
             let magnitude = *level & i32::MAX;
-            let rounded: i32x16<_> = (magnitude.bitcast::<f32x16<_>>() * scale + 0.5).to_int();
             // A value that is not zero keeps its sign, so corrected bits are counted exactly.
-            *level = rounded.max(magnitude.min(1));
-            if let Some(limit) = limit {
-                *level = magnitude
-                    .simd_gt(limit)
-                    .select(i32x16::splat(simd, IMPULSE_WEIGHT * mean_cost), *level);
-                *level = magnitude.simd_eq(INFINITY).select(i32x16::splat(simd, certain), *level);
-                *level = magnitude.simd_gt(INFINITY).select(i32x16::splat(simd, 0), *level);
-            }
+            *level = round(magnitude, scale).max(magnitude.min(1));
+            *level = magnitude
+                .simd_gt(limit)
+                .select(i32x16::splat(simd, IMPULSE_WEIGHT * mean_cost), *level);
+            *level = magnitude.simd_eq(INFINITY).select(i32x16::splat(simd, certain), *level);
+            *level = magnitude.simd_gt(INFINITY).select(i32x16::splat(simd, 0), *level);
         }
         let levels = levels[0].saturating_narrow(levels[1]).cast_unsigned();
-        let signs: i16x32<_> = bits[0].saturating_narrow(bits[1]) >> 15;
-        let negative = signs.cast_unsigned() ^ flip;
-        for (part, &place) in order.iter().enumerate() {
-            let costs = &mut costs[usize::from(place)];
-            let level =
-                I::Vector::from_slice(simd, &levels.as_slice()[part * I::WIDTH..][..I::WIDTH]);
-            let negative =
-                I::Vector::from_slice(simd, &negative.as_slice()[part * I::WIDTH..][..I::WIDTH]);
-            *costs = [level & !negative, level & negative];
-            informative += level.min(1);
-            seen = [seen[0] | costs[0], seen[1] | costs[1]];
-        }
+        let negative = signs(bits) ^ flip;
+        informative += levels.min(1);
+        seen = [seen[0].max(levels & !negative), seen[1].max(levels & negative)];
+        write(index, levels, negative);
     }
-    for position in length..BLOCK {
-        costs[usize::from(order[position / I::WIDTH])][1][position % I::WIDTH] = NEVER;
-    }
+    let largest = [seen[0].reduce_max(), seen[1].reduce_max()];
     Levels {
         scale,
         informative: informative.as_slice().iter().map(|&count| usize::from(count)).sum(),
-        has_both_signs: seen[0].reduce_max() != 0 && seen[1].reduce_max() != 0,
+        has_both_signs: !largest.contains(&0),
+        largest_cost: largest[0].max(largest[1]),
     }
+}
+
+/// The scaled magnitudes of the floats with these bits.
+#[inline(always)]
+fn round<S: Simd>(bits: i32x16<S>, scale: f32) -> i32x16<S> {
+    ((bits & i32::MAX).bitcast::<f32x16<S>>() * scale + 0.5).to_int()
+}
+
+#[inline(always)]
+fn signs<S: Simd>([low, high]: [i32x16<S>; 2]) -> u16x32<S> {
+    let narrow: i16x32<S> = low.saturating_narrow(high);
+    (narrow >> 15).cast_unsigned()
 }
 
 #[inline(always)]

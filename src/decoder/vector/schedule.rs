@@ -22,13 +22,12 @@ pub(super) enum Rule {
 
 pub(super) struct Phase {
     pub rule: Rule,
-    /// The part of `Schedule::flips` that a 1 at this phase flips.
-    pub flips: Range<u32>,
+    flips: Range<u32>,
 }
 
 pub(super) struct Schedule {
     pub phases: Vec<Phase>,
-    pub flips: Vec<Parities>,
+    flips: Vec<Parities>,
     pub parity_words: usize,
     /// Every input before this phase is 0.
     pub first: usize,
@@ -37,7 +36,7 @@ pub(super) struct Schedule {
 impl Schedule {
     pub fn new(code: &Code) -> Result<Self> {
         let length = code.length();
-        let is_free = |index| matches!(code.input(index), Input::Payload | Input::Crc);
+
         let (parity_of, parities) = assign_parities(code)?;
 
         // A dynamic input also flips its own parity, which leaves it clear for the next user.
@@ -72,8 +71,15 @@ impl Schedule {
             phases,
             flips,
             parity_words: parities.div_ceil(16),
-            first: (0..length).take_while(|&index| !is_free(index)).count(),
+            first: (0..length).take_while(|&index| !code.is_free(index)).count(),
         })
+    }
+
+    /// The parities that a 1 at this phase flips.
+    #[inline(always)]
+    pub fn flips(&self, phase: usize) -> &[Parities] {
+        let flips = &self.phases[phase].flips;
+        &self.flips[flips.start as usize..flips.end as usize]
     }
 
     pub fn memory_bytes(&self) -> usize {

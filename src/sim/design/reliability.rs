@@ -2,7 +2,7 @@
 
 use crate::code::crc::Crc;
 use crate::code::distance::coset_weights;
-use crate::decoder::vector::{self, BLOCK, InstructionSet};
+use crate::decoder::vector::{self, BLOCK, InstructionSet, Rounding};
 use crate::sim::OperatingPoint;
 use crate::{Code, Family, Result};
 
@@ -16,7 +16,7 @@ pub(super) fn reliabilities(
 ) -> Result<Vec<f64>> {
     let frames = ((1 << 25) / length).clamp(2048, 32768);
     let uncoded = Code::from_parts(family, length, Crc::NONE, &[], Vec::new())?;
-    let (mut engine, _) = vector::engine(&uncoded, &[1], InstructionSet::cap()?)?;
+    let mut engine = vector::engines(&uncoded, &[1], InstructionSet::cap()?)?.exact;
     let zeros = vec![0; length];
     let mut soft = vec![0.0; length.max(BLOCK)];
     let mut units = vec![0.0; engine.batch_frames(1)];
@@ -24,7 +24,7 @@ pub(super) fn reliabilities(
     for first in (0..frames).step_by(units.len()) {
         for (place, unit) in units.iter_mut().enumerate() {
             point.transmit(&zeros, seed, (first + place) as u64, &mut soft[..length]);
-            *unit = 1.0 / f64::from(engine.load(place, &soft, false).scale);
+            *unit = 1.0 / f64::from(engine.load(place, &soft, Rounding::fine(length, false)).scale);
         }
         engine.phase_values(units.len(), &mut |phase, values| {
             // Adding frame by frame gives the same sums for every batch size.

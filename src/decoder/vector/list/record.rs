@@ -1,7 +1,7 @@
 //! What each path has decided: its history, and the parities that give its dynamic inputs.
 
-use super::isa::Isa;
-use super::schedule::Parities;
+use crate::decoder::vector::isa::Isa;
+use crate::decoder::vector::schedule::Parities;
 use crate::error::{Result, try_vec};
 
 /// Up to 16 decisions of each path, and the lane that the path was in before them.

@@ -6,9 +6,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::Batch;
-use super::isa::Isa;
-use super::kernel::NEVER;
+use crate::decoder::vector::isa::Isa;
+use crate::decoder::vector::kernel::NEVER;
+use crate::decoder::vector::layout::Batch;
 use crate::error::{Result, try_vec};
 
 /// Penalties are capped here, which leaves `NEVER` to mark lanes that take no part.
@@ -24,8 +24,10 @@ pub(super) struct Pruner<I: Isa> {
     keys: Vec<[I::Vector; 2]>,
     /// Marks the lanes that hold no path.
     dead: Vec<I::Vector>,
-    /// For each frame, marks the lanes of other frames in its vector.
-    foreign: Vec<I::Vector>,
+    /// For a frame that starts at a lane of a vector, marks the lanes of other frames.
+    foreign: [I::Vector; 32],
+    /// For each vector, a bit at the first lane of each frame.
+    first_lanes: Vec<u64>,
     live: usize,
 }
 
@@ -36,7 +38,9 @@ pub(super) struct Contest<'a, I: Isa> {
     first_vector: usize,
     /// Marks the lanes of other frames in the same vector.
     foreign: I::Vector,
-    free_lanes: std::ops::Range<usize>,
+    batch: &'a Batch,
+    start: usize,
+    free_paths: std::ops::Range<usize>,
 }
 
 /// A rival that won a place.
@@ -47,14 +51,15 @@ pub(super) struct Split {
 }
 
 impl<I: Isa> Pruner<I> {
-    pub fn new(isa: I, vectors: usize, frames: usize) -> Result<Self> {
+    pub fn new(isa: I, vectors: usize) -> Result<Self> {
         let zero = isa.splat(0);
         Ok(Self {
             isa,
             batch: Batch::default(),
             keys: try_vec([zero; 2], vectors)?,
             dead: try_vec(zero, vectors)?,
-            foreign: try_vec(zero, frames)?,
+            foreign: [zero; 32],
+            first_lanes: try_vec(0, vectors)?,
             live: 0,
         })
     }
@@ -62,18 +67,17 @@ impl<I: Isa> Pruner<I> {
     #[inline(always)]
     pub fn set_live(&mut self, batch: Batch, live: usize) {
         (self.batch, self.live) = (batch, live);
-        for (frame, foreign) in self.foreign[..batch.frames].iter_mut().enumerate() {
+        self.dead.fill(self.isa.never());
+        self.first_lanes.fill(0);
+        for frame in 0..batch.frames {
             let start = frame * batch.stride;
+            self.first_lanes[start / I::WIDTH] |= 1 << (start % I::WIDTH);
             let path = self.isa.lane_numbers(start / I::WIDTH) - start as u16;
-            *foreign = !self.isa.less(path, self.isa.splat(batch.stride as u16));
-        }
-        for (vector, dead) in self.dead.iter_mut().enumerate() {
-            let frame_start = vector * I::WIDTH / batch.stride * batch.stride;
-            let path = match batch.stride <= I::WIDTH {
-                true => self.isa.lane_numbers(vector) & (batch.stride as u16 - 1),
-                false => self.isa.lane_numbers(vector) - frame_start as u16,
-            };
-            *dead = !self.isa.less(path, self.isa.splat(live as u16));
+            self.foreign[start % I::WIDTH] =
+                !self.isa.less(path, self.isa.splat(batch.stride as u16));
+            for lane in (0..live).map(|path| batch.lane(frame, path)) {
+                self.dead[lane / I::WIDTH][lane % I::WIDTH] = 0;
+            }
         }
     }
 
@@ -84,23 +88,43 @@ impl<I: Isa> Pruner<I> {
     }
 
     /// The kept and the rival penalty of a lane, before any contest.
-    #[cfg(feature = "sim")]
     pub fn entered(&self, lane: usize) -> [u16; 2] {
         let keys = &self.keys[lane / I::WIDTH];
         [!keys[KEPT][lane % I::WIDTH], keys[RIVAL][lane % I::WIDTH]]
     }
 
+    /// The frames in which a rival may win, one bit each at the frame's first lane.
     #[inline(always)]
-    pub fn contest(&mut self, frame: usize) -> Contest<'_, I> {
+    pub fn contested(&self, vector: usize) -> u64 {
         let Batch { stride, list, .. } = self.batch;
-        let (isa, live, start) = (self.isa, self.live, frame * stride);
+        if self.live < list || stride > 8 {
+            return self.first_lanes[vector];
+        }
+        // Comparing all of a vector's frames at once is much cheaper than a contest for each.
+        let mut keys = self.keys[vector];
+        macro_rules! share_least {
+            ($($group:literal)*) => { $(if $group < stride {
+                let [even, odd] = self.isa.unzip($group, keys[KEPT], keys[RIVAL]);
+                keys = self.isa.zip($group, even.min(odd), even.min(odd));
+            })* };
+        }
+        share_least!(1 2 4);
+        keys[RIVAL].simd_lt(!keys[KEPT]).to_bitmask() & self.first_lanes[vector]
+    }
+
+    /// The contest of the frame whose first lane is `start`.
+    #[inline(always)]
+    pub fn contest(&mut self, start: usize) -> Contest<'_, I> {
+        let (isa, live, list) = (self.isa, self.live, self.batch.list);
         let first_vector = start / I::WIDTH;
         Contest {
             isa,
             keys: &mut self.keys[first_vector..][..live.div_ceil(I::WIDTH)],
             first_vector,
-            foreign: self.foreign[frame],
-            free_lanes: start + live..start + list.min(2 * live),
+            foreign: self.foreign[start % I::WIDTH],
+            batch: &self.batch,
+            start,
+            free_paths: live..list.min(2 * live),
         }
     }
 }
@@ -109,8 +133,8 @@ impl<I: Isa> Contest<'_, I> {
     #[inline(always)]
     pub fn next_split(&mut self) -> Option<Split> {
         let penalty = self.least(RIVAL);
-        let to = match self.free_lanes.next() {
-            Some(lane) => lane,
+        let to = match self.free_paths.next() {
+            Some(path) => self.start + self.batch.lane(0, path),
             None => {
                 let worst = self.least(KEPT);
                 if penalty >= !worst {

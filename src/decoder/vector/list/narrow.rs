@@ -5,9 +5,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::isa::Isa;
-use super::kernel::{Cluster, Kernel, hand_up};
-use super::wide::WideLayers;
+use crate::decoder::vector::isa::Isa;
+use crate::decoder::vector::kernel::{Cluster, Kernel, hand_up, last_penalties};
+use crate::decoder::vector::wide::WideLayers;
 
 /// Runs `$body` with `$depth` a constant, for those of the given depths that are narrow.
 macro_rules! for_narrow_depths {
@@ -78,16 +78,11 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
         [zero, one]
     }
 
-    /// The penalties for the input after the convolutional transform's last step, given the bit of
-    /// that step. Advancing would recompute every layer, although depth 1 already has the answer.
+    /// The penalties for the input after the last step, given the bit of that step.
     #[inline(always)]
     pub fn last_penalties(&self, wide: &WideLayers<I, K>, bit: I::Vector) -> [I::Vector; 2] {
-        let isa = self.isa;
-        let [even, odd] = self.children(wide, 0, 0, true);
-        let [a, b] = K::child_inputs::<I>(self.nodes[0].before, self.nodes[0].first, bit);
-        let even = [isa.pick(a, [even[0], even[2]]), isa.pick(a, [even[1], even[3]])];
-        let odd = [isa.pick(b, [odd[0], odd[2]]), isa.pick(b, [odd[1], odd[3]])];
-        [isa.pick(bit, even).saturating_add(odd[0]), isa.pick(!bit, even).saturating_add(odd[1])]
+        let inputs = [self.nodes[0].before, self.nodes[0].first, bit];
+        last_penalties::<I, K>(self.isa, &self.children(wide, 0, 0, true), inputs)
     }
 
     /// Takes the decisions of `step`, and passes them down as far as they complete a pair.
@@ -110,7 +105,7 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
                 nodes.before = seconds[vector];
             }
         });
-        let inputs = wide.inputs(is_odd(step, I::NARROW));
+        let inputs = wide.inputs(I::NARROW, is_odd(step, I::NARROW));
         for lane in 0..I::WIDTH {
             inputs[usize::from(self.slots[lane])] = bits[lane];
         }

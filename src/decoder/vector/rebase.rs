@@ -1,0 +1,129 @@
+//! Taking off a node the penalty that all of a frame's paths share, which changes no decision.
+
+use fearless_simd::prelude::*;
+
+use super::isa::Lanes;
+use crate::error::{Result, try_vec};
+
+/// The longest transform whose good paths stay clear of 16 bits without rebasing.
+pub(super) const LONGEST_UNREBASED: usize = 4096;
+
+/// Works on each layer once its clusters are computed.
+pub(super) trait Rebase<I: Lanes> {
+    fn rebase<S: AsMut<[I::Vector]>>(&mut self, depth: usize, clusters: &mut [S]);
+}
+
+/// Rebases one layer of a long code in 16-bit lanes.
+pub(super) struct OneLayer<I: Lanes> {
+    isa: I,
+    /// What each vector of a frame loses. Empty for a short code.
+    shared: Vec<I::Vector>,
+    frames: usize,
+    /// Keeps `shared` as it is, so that penalties of different phases can be compared.
+    pub holds: bool,
+}
+
+impl<I: Lanes> OneLayer<I> {
+    /// It is wide on every instruction set, and its nodes are too short to saturate.
+    const DEPTH: usize = 5;
+
+    pub fn new(isa: I, length: usize, frames: usize) -> Result<Self> {
+        let frames = if length > LONGEST_UNREBASED { frames } else { 0 };
+        let shared = try_vec(isa.zero(), frames << (Self::DEPTH - I::NARROW))?;
+        Ok(Self { isa, shared, frames, holds: false })
+    }
+
+    pub fn start(&mut self, frames: usize) {
+        (self.frames, self.holds) = (frames, false);
+    }
+}
+
+impl<I: Lanes> Rebase<I> for OneLayer<I> {
+    #[inline(always)]
+    fn rebase<S: AsMut<[I::Vector]>>(&mut self, depth: usize, clusters: &mut [S]) {
+        if depth != Self::DEPTH || self.shared.is_empty() {
+            return;
+        }
+        let period = self.frames << (Self::DEPTH - I::NARROW);
+        for (node, shared) in self.shared[..period].iter_mut().enumerate() {
+            if !self.holds {
+                *shared = self.isa.never();
+                for cluster in clusters[node..].iter_mut().step_by(period) {
+                    *shared = shared.min(least(self.isa, cluster.as_mut()));
+                }
+            }
+            for cluster in clusters[node..].iter_mut().step_by(period) {
+                subtract::<I>(cluster.as_mut(), *shared);
+            }
+        }
+    }
+}
+
+/// Rebases every second layer in 8-bit lanes, where an entry may have saturated first.
+pub(super) struct EveryOtherLayer<I: Lanes> {
+    isa: I,
+    deepest: usize,
+    /// For each rebased node, from `2^depth` on: the most taken off it and a line of nodes below.
+    taken: Vec<I::Vector>,
+}
+
+impl<I: Lanes> EveryOtherLayer<I> {
+    /// Smaller nodes rarely saturate.
+    const SMALLEST_NODE: usize = 32;
+    /// The layers above are not rebased.
+    const HIGHEST: usize = 2;
+
+    pub fn new(isa: I, length: usize) -> Result<Self> {
+        let deepest = ((length / Self::SMALLEST_NODE).ilog2() as usize).max(Self::HIGHEST);
+        Ok(Self { isa, deepest, taken: try_vec(isa.zero(), 2 << deepest)? })
+    }
+
+    /// How far below saturation a top entry can be, if it comes from a saturated one.
+    #[inline(always)]
+    pub fn taken(&self) -> I::Vector {
+        let nodes = 1 << (Self::HIGHEST + self.deepest % 2);
+        most(self.isa, &self.taken[nodes..2 * nodes])
+    }
+}
+
+impl<I: Lanes> Rebase<I> for EveryOtherLayer<I> {
+    #[inline(always)]
+    fn rebase<S: AsMut<[I::Vector]>>(&mut self, depth: usize, clusters: &mut [S]) {
+        if depth > self.deepest || depth % 2 != self.deepest % 2 {
+            return;
+        }
+        for (node, cluster) in (1 << depth..).zip(clusters) {
+            let least = least(self.isa, cluster.as_mut());
+            subtract::<I>(cluster.as_mut(), least);
+            self.taken[node] = match self.taken.get(4 * node..4 * node + 4) {
+                Some(below) => least.saturating_add(most(self.isa, below)),
+                None => least,
+            };
+        }
+    }
+}
+
+#[inline(always)]
+fn least<I: Lanes>(isa: I, entries: &[I::Vector]) -> I::Vector {
+    let mut least = isa.never();
+    for &entry in entries {
+        least = least.min(entry);
+    }
+    least
+}
+
+#[inline(always)]
+fn most<I: Lanes>(isa: I, entries: &[I::Vector]) -> I::Vector {
+    let mut most = isa.zero();
+    for &entry in entries {
+        most = most.max(entry);
+    }
+    most
+}
+
+#[inline(always)]
+fn subtract<I: Lanes>(entries: &mut [I::Vector], amount: I::Vector) {
+    for entry in entries {
+        *entry -= amount;
+    }
+}
