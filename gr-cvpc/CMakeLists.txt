@@ -41,8 +41,8 @@ include(cmake/c_library.cmake)
 
 # One translation unit: GNU Radio's headers take most of the time to compile.
 add_library(gnuradio-cvpc SHARED
-    lib/fec.cc lib/framed_block.cc lib/library.cc lib/pdu.cc lib/pdu_input.cc lib/receivers.cc
-    lib/stream.cc lib/transmitters.cc)
+    lib/decoder_pool.cc lib/fec.cc lib/framed_block.cc lib/library.cc lib/pdu.cc lib/pdu_input.cc
+    lib/receivers.cc lib/stream.cc lib/transmitters.cc)
 set_target_properties(gnuradio-cvpc PROPERTIES
     UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -77,7 +77,7 @@ def flowgraph_speed(decoder: gr.basic_block, soft: Path, bits: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=11)
     parser.add_argument("--seconds", type=float, default=0.5, help="the least that one run takes")
     args = parser.parse_args()
 

@@ -42,7 +42,7 @@ templates:
 documentation: >-
     Frames, whitens and encodes PDUs of 1 to 65535 bytes for a continuous link. Any other
     message is logged and dropped. The output is unpacked bits: modulate them as BPSK, without
-    differential encoding.
+    differential encoding. Constellation Modulator needs Pack K Bits, with K = 8, before it.
 
 
     Code: N,K[,key=value]... or the full path of a code file. K is the payload; 1024,512 adds a

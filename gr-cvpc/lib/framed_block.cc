@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "framed_block.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
+#include "stream_end.h"
 
 #include <algorithm>
 #include <cstring>
@@ -17,20 +15,21 @@ framed_block::framed_block(int in_size, int out_size, const std::string& align_t
       d_align_key(align_tag.empty() ? pmt::PMT_NIL : pmt::mp(align_tag))
 {
     set_relative_rate(uint64_t(out_size), uint64_t(in_size));
+    set_output_multiple(out_size);
     // The scheduler rounds to the nearest item, which moves a frame's last tag into the next frame.
     set_tag_propagation_policy(TPP_DONT);
 }
 
 // GNU Radio sizes the buffers on both sides from the output multiple. That only reserves room:
 // forecast() asks for one frame, so the block never waits for a batch.
-void framed_block::set_batch(int frames)
+void framed_block::set_batch(int frames, int room)
 {
     d_batch = frames;
-    set_output_multiple(frames * d_out_size);
+    set_output_multiple(room * d_out_size);
 }
 
 // Runs just before the buffers are made. A limit of the user's below the output multiple would
-// stall the block, so the batch gives way to it, down to one frame.
+// stall the block, so the multiple gives way to it, down to one frame.
 bool framed_block::check_topology(int, int)
 {
     long room = output_multiple();
@@ -42,30 +41,30 @@ bool framed_block::check_topology(int, int)
         set_max_noutput_items(std::max(max_noutput_items(), d_out_size));
         room = std::min<long>(room, max_noutput_items());
     }
-    set_batch(std::max<long>(room / d_out_size, 1));
+    set_output_multiple(std::max<long>(room / d_out_size, 1) * d_out_size);
     return true;
 }
 
 bool framed_block::start()
 {
     d_aligned = pmt::is_null(d_align_key);
+    d_left = 0;
     return true;
 }
 
 bool framed_block::stop()
 {
-    const auto input = detail()->input(0);
-    const gr::thread::scoped_lock guard(*input->mutex());
-    const int left = input->items_available();
-    if (input->done() && left > 0 && left < d_in_size && pmt::is_null(d_align_key))
+    if (d_left > 0 && d_left < d_in_size && pmt::is_null(d_align_key))
         d_logger->warn(
-            "the stream ended {} items into a frame of {}: they are discarded", left, d_in_size);
+            "the stream ended {} items into a frame of {}: they are discarded", d_left, d_in_size);
     return true;
 }
 
 void framed_block::forecast(int, gr_vector_int& required)
 {
     required[0] = d_in_size;
+    // By the time of stop(), a block that ended for its reader has marked its own input done.
+    d_left = items_left(*this).value_or(0);
 }
 
 int framed_block::general_work(int noutput_items,
@@ -76,6 +75,7 @@ int framed_block::general_work(int noutput_items,
     get_tags_in_window(d_tags, 0, 0, ninput_items[0]);
     const int used = find_frames(ninput_items[0], std::min(noutput_items / d_out_size, d_batch));
     if (!d_starts.empty()) {
+        d_ahead = pmt::is_null(d_align_key) ? (ninput_items[0] - used) / d_in_size : 0;
         process(gather(input_items[0]), static_cast<uint8_t*>(output_items[0]), d_starts.size());
         forward_tags();
     }

@@ -4,6 +4,8 @@
 
 #include <gnuradio/block.h>
 
+#include <climits>
+
 namespace gr::cvpc
 {
 
@@ -23,8 +25,8 @@ public:
 protected:
     framed_block(int in_size, int out_size, const std::string& align_tag);
 
-    //! Sets the most frames that process() gets at once, and asks for buffers that hold them.
-    void set_batch(int frames);
+    //! Sets the most frames that process() gets at once, and asks for buffers of twice \p room.
+    void set_batch(int frames, int room);
 
     //! Turns \p frames frames, back to back in \p in, into as many in \p out.
     virtual void process(const void* in, uint8_t* out, size_t frames) = 0;
@@ -32,6 +34,9 @@ protected:
     //! Where frame \p frame of the current call of process() starts in each stream.
     uint64_t input_offset(size_t frame) { return nitems_read(0) + d_starts[frame]; }
     uint64_t output_offset(size_t frame) { return nitems_written(0) + frame * d_out_size; }
+
+    //! How many whole frames follow those of the current call in place, and will come next.
+    size_t frames_ahead() const { return d_ahead; }
 
     const int d_in_size;
     const int d_out_size;
@@ -43,7 +48,9 @@ private:
     uint64_t scale_position(uint64_t position) const;
 
     const pmt::pmt_t d_align_key;
-    int d_batch = 1;
+    int d_batch = INT_MAX;
+    int d_ahead = 0;
+    int d_left = 0;
     bool d_aligned = false;
     std::vector<gr::tag_t> d_tags;
     std::vector<int> d_starts;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bit_encoder.h"
+#include "decoder_pool.h"
 #include "framed_block.h"
 #include "library.h"
 #include "report.h"
@@ -9,7 +10,7 @@
 #include <gnuradio/cvpc/stream.h>
 
 #include <atomic>
-#include <future>
+#include <optional>
 
 namespace gr::cvpc
 {
@@ -19,8 +20,6 @@ namespace
 constexpr int max_threads = 64;
 // Keeps the input buffer, which holds two batches of floats, within 32 MiB.
 constexpr int max_batch_items = 1 << 22;
-// Half of GNU Radio's default buffer: the encoder gains nothing from more.
-constexpr int encoder_batch_items = 1 << 15;
 
 class encoder_bb_impl : public encoder_bb, public framed_block
 {
@@ -30,7 +29,6 @@ public:
           framed_block(sizes.payload_bits(), sizes.length(), align_tag),
           d_encoder(code)
     {
-        set_batch(std::max(encoder_batch_items / sizes.length(), 1));
     }
 
 private:
@@ -55,11 +53,29 @@ public:
           framed_block(sizes.length(), sizes.payload_bits(), align_tag),
           d_decoders(std::move(decoders))
     {
-        const int batch = std::min<int>(batch_frames(d_in_size, list_size) * d_decoders.size(),
-                                        max_batch_items / d_in_size);
-        set_batch(batch);
-        d_reports.resize(batch);
+        const int threads = d_decoders.size();
+        const int room =
+            std::min(batch_frames(d_in_size, list_size) * threads, max_batch_items / d_in_size);
+        // Taking one share a call tops up the workers' queue as the buffer refills. Aligned frames
+        // are known only within a call, so there it takes them all.
+        d_share = std::max(room / (2 * threads), 1);
+        set_batch(threads > 1 && align_tag.empty() ? d_share : room, room);
+        d_reports.resize(room);
         message_port_register_out(d_report_port);
+    }
+
+    bool start() override
+    {
+        if (d_decoders.size() > 1)
+            d_pool.emplace(d_decoders, d_in_size, d_out_size, d_share);
+        return framed_block::start();
+    }
+
+    // The workers read the input buffer, which may go away now.
+    bool stop() override
+    {
+        d_pool.reset();
+        return framed_block::stop();
     }
 
     uint64_t frames() const override { return d_frames; }
@@ -82,28 +98,20 @@ private:
         d_frames += frames;
     }
 
-    // Each thread writes its share of the frames to their own place, which keeps them in order.
-    // No thread outlives the call, so there is nothing to stop or restart.
     void decode(const float* soft, uint8_t* payload, size_t frames)
     {
-        const size_t shares = std::min(d_decoders.size(), frames);
-        const auto decode_share = [&](size_t share) {
-            const size_t first = frames * share / shares;
-            const size_t count = frames * (share + 1) / shares - first;
-            check(cvpc_decode(d_decoders[share].get(),
-                              soft + first * d_in_size,
-                              count * d_in_size,
-                              payload + first * d_out_size,
-                              count * d_out_size,
-                              &d_reports[first],
-                              count));
-        };
-        std::vector<std::future<void>> workers;
-        for (size_t share = 1; share < shares; share++)
-            workers.push_back(std::async(decode_share, share));
-        decode_share(0);
-        for (auto& worker : workers)
-            worker.get();
+        if (d_pool) {
+            d_pool->offer(soft, frames + frames_ahead());
+            d_pool->take(payload, d_reports.data(), frames);
+        } else {
+            check(cvpc_decode(d_decoders[0].get(),
+                              soft,
+                              frames * d_in_size,
+                              payload,
+                              frames * d_out_size,
+                              d_reports.data(),
+                              frames));
+        }
     }
 
     void publish_report(size_t frame)
@@ -120,6 +128,8 @@ private:
     const pmt::pmt_t d_position_key = pmt::mp("position");
     const pmt::pmt_t d_frame_key = pmt::mp("frame");
     const std::vector<handle<cvpc_decoder>> d_decoders;
+    int d_share;
+    std::optional<decoder_pool> d_pool;
     std::vector<cvpc_report> d_reports;
     std::atomic<uint64_t> d_frames{0};
     std::atomic<uint64_t> d_failed_frames{0};

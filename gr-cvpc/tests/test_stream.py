@@ -197,3 +197,30 @@ def test_two_decoders_can_share_a_source():
     top.run()
     for sink in sinks:
         assert_array_equal(data(sink), PAYLOAD)
+
+
+def test_a_tagged_stream_block_gets_a_long_packet_from_the_encoder():
+    payload = random_bits(40 * K)
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    bits = source(payload, tags=[tag(0, "packet_len", 40 * N)])
+    top.connect(bits, cvpc.encoder_bb(CODE), blocks.repack_bits_bb(1, 8, "packet_len"), sink)
+    run_until(top, lambda: len(sink.data()) == 5 * N)
+    assert_array_equal(sink.data(), np.packbits(encode(payload), bitorder="little"))
+
+
+def test_a_reader_that_ends_first_is_no_cut_off_stream(capfd):
+    soft = bpsk(CODEWORDS)
+    top = gr.top_block()
+    trickle = source(soft, repeat=True)
+    trickle.set_max_noutput_items(777)
+    top.connect(trickle, cvpc.decoder_fb(CODE, 1), blocks.head(1, K), blocks.null_sink(1))
+    top.run()
+    assert "stream ended" not in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize("most_items", [3 * 48, 700 * 48, 1 << 20])
+def test_workers_that_run_ahead_keep_the_order(most_items):
+    payload = random_bits(9000 * 48)
+    decoder = cvpc.decoder_fb("128,48", 8, threads=3)
+    decoder.set_max_noutput_items(most_items)
+    assert_array_equal(data(stream(bpsk(encode(payload, "128,48"), 0.3), decoder)), payload)
