@@ -101,7 +101,7 @@ pub(crate) enum InstructionSet {
     Neon,
     Avx2,
     Avx512,
-    /// The AVX-512 layout on any CPU.
+    /// The AVX-512 layout on any x86-64 CPU, and elsewhere the widest there is.
     #[cfg(test)]
     Emulated512,
 }
@@ -170,7 +170,8 @@ pub(crate) fn engines(code: &Code, lists: &[usize], cap: InstructionSet) -> Resu
     #[cfg(not(target_arch = "x86_64"))]
     let portable = fearless_simd::Fallback::new();
 
-    #[cfg(test)]
+    // Over plain arrays it would take a quarter of an hour to compile.
+    #[cfg(all(test, target_arch = "x86_64"))]
     if cap == InstructionSet::Emulated512 {
         return on(isa::Bits512(portable), cap, code, lists);
     }
