@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure decoder_fb in a flowgraph against the bare C library, and two threads against one.
 
-The three are run in turn, round after round, and each ratio is the median over the rounds. Times
-are wall-clock, so this needs two idle cores.
+The last column is what the machine gives two threads that share nothing. All are run in turn, round
+after round, and each ratio is the median over the rounds. Times are wall-clock, so this needs two
+idle cores.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import ctypes
 import statistics
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -77,12 +79,13 @@ def flowgraph_speed(decoder: gr.basic_block, soft: Path, bits: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=11)
-    parser.add_argument("--seconds", type=float, default=0.5, help="the least that one run takes")
+    parser.add_argument("--rounds", type=int, default=3)
+    # What workers decode ahead of the end is not counted, which shows in a shorter run.
+    parser.add_argument("--seconds", type=float, default=2.0, help="the least that one run takes")
     args = parser.parse_args()
 
-    print("| Decoder | Library, Mb/s | Flowgraph / library | Two threads / one |")
-    print("|---|---|---|---|")
+    print("| Decoder | Library, Mb/s | Flowgraph / library | Two threads / one | Ceiling |")
+    print("|---|---|---|---|---|")
     for name, code, list_size, fixed, ebn0 in CASES:
         soft = noisy_frames(code, ebn0)
         passes = 1 + int(args.seconds / library_seconds(code, list_size, fixed, soft, 1))
@@ -101,9 +104,14 @@ def main() -> None:
                     )
                     for threads in (1, 2)
                 )
-                rounds.append((bare * sizes.payload_bits / 1e6, one / bare, two / one))
-        speed, share, gain = (statistics.median(column) for column in zip(*rounds, strict=True))
-        print(f"| {name} | {speed:.1f} | {share:.2f} | {gain:.2f} |", flush=True)
+                with ThreadPoolExecutor(2) as pool:
+                    job = (code, list_size, fixed, soft, passes)
+                    pair = [pool.submit(library_seconds, *job) for _ in range(2)]
+                both = sum(frames / run.result() for run in pair)
+                rounds.append((bare * sizes.payload_bits / 1e6, one / bare, two / one, both / bare))
+        speed, *ratios = (statistics.median(column) for column in zip(*rounds, strict=True))
+        cells = " | ".join(f"{ratio:.2f}" for ratio in ratios)
+        print(f"| {name} | {speed:.1f} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

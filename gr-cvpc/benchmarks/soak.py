@@ -26,6 +26,10 @@ GOOD_BETWEEN_BAD = 50
 ALLOWED_GROWTH_MIB = 2
 IN = pmt.intern("in")
 
+# GNU Radio reads the length of a queue without a lock before it prunes it, and so the stock PDU to
+# Tagged Stream can drop a message from a short queue. This turns the pruning off.
+os.environ["GR_CONF_DEFAULT_MAX_MESSAGES"] = "-1"
+
 random = np.random.default_rng(1)
 
 
