@@ -1,6 +1,6 @@
 //! Taking the frames of one call through the stages, a batch at a time.
 
-use super::stage::{Method, Waiting};
+use super::stage::{Method, Stage, Waiting};
 use super::{Decoder, Report, Soft, Verdict};
 use crate::code::bits::Layout;
 
@@ -48,12 +48,12 @@ impl Decoder {
     }
 
     fn decode_batch<T: Soft>(&mut self, stage: usize, count: usize, call: &mut Call<T>) {
-        let (list, method) = (self.stages[stage].list, self.stages[stage].method);
+        let Stage { list, method, rounding, .. } = self.stages[stage];
         let length = self.code.length();
-        self.engines.in_bytes = matches!(method, Method::Bytes);
+        self.engines.in_bytes = matches!(method, Method::Bytes { .. });
         for place in 0..count {
             let frame = self.stages[stage].waiting[place].frame;
-            self.load(place, list, &call.soft[frame * length..][..length]);
+            self.load(place, rounding, &call.soft[frame * length..][..length]);
         }
         let bet = match method {
             Method::Shortcut(shortcut) => {
@@ -62,6 +62,9 @@ impl Decoder {
             _ => None,
         };
         match method {
+            Method::Bytes { margin } | Method::Thinned { margin } => {
+                self.engines.current().decode_thinned(count, list, margin);
+            }
             Method::Pilot { .. } => self.engines.exact.decode(count, 1, None),
             Method::Confirm => {
                 self.bounds.clear();
@@ -70,7 +73,7 @@ impl Decoder {
                     return;
                 }
             }
-            _ => self.engines.current().decode(count, list, bet.or(self.single)),
+            _ => self.engines.exact.decode(count, list, bet.or(self.single)),
         }
 
         for place in 0..count {
@@ -79,7 +82,7 @@ impl Decoder {
             let failed = verdict == Verdict::Failed;
             let engine = self.engines.current();
             let stands = match method {
-                Method::Bytes => engine.is_certain(place),
+                Method::Bytes { .. } => engine.is_certain(place),
                 Method::Pilot { .. } => !failed,
                 Method::Shortcut(_) if bet.is_some() => !failed && engine.is_certain(place),
                 _ => true,

@@ -17,7 +17,7 @@ pub use self::options::{Candidate, DecoderOptions, MAX_LIST_SIZE, Polarity, Repo
 use self::batch::Call;
 pub use self::soft::Soft;
 use self::stage::Stage;
-use self::vector::{Bound, Engines, InstructionSet, Levels, Rounding};
+use self::vector::{Bound, Engines, Frame, InstructionSet, Levels, Rounding};
 use crate::code::bits::{self, Layout};
 use crate::code::{Code, Input};
 use crate::error::{Error, Result, check_memory, try_vec, try_with_capacity};
@@ -172,7 +172,7 @@ impl Decoder {
             }
         }
         self.engines.in_bytes = false;
-        self.load(0, list, soft);
+        self.load(0, stage::rounding(&self.code, list), soft);
         self.engines.exact.decode(1, list, None);
         self.engines.exact.rank(0, &mut self.ranking);
         for (rank, payload) in
@@ -187,15 +187,10 @@ impl Decoder {
         Ok(self.ranking.len())
     }
 
-    fn load<T: Soft>(&mut self, place: usize, list: usize, frame: &[T]) {
+    fn load<T: Soft>(&mut self, place: usize, rounding: Rounding, frame: &[T]) {
         let invert = self.options.polarity == Polarity::Inverted;
-        // Both engines must see the same values.
-        let rounding = match list == 1 && vector::suits_bytes(&self.code) {
-            true => Rounding::coarse(self.code.length(), invert),
-            false => Rounding::fine(self.code.length(), invert),
-        };
-        let floats = soft::padded_floats(frame, &mut self.floats);
-        self.levels[place] = self.engines.current().load(place, floats, rounding);
+        let soft = soft::padded_floats(frame, &mut self.floats);
+        self.levels[place] = self.engines.current().load(place, Frame { soft, rounding, invert });
     }
 
     /// Reads the best path that passes the CRC, or else the best.

@@ -4,7 +4,7 @@
 
 use super::DecoderOptions;
 use super::shortcut::Shortcut;
-use super::vector::{self, Bound, Engines};
+use super::vector::{self, Bound, Engines, Rounding, Thinning};
 use crate::code::Code;
 use crate::error::{Result, try_with_capacity};
 
@@ -15,8 +15,10 @@ const DEBT_LIMIT: usize = 32 * STAKE;
 
 #[derive(Clone, Copy)]
 pub(super) enum Method {
-    /// List 1 in 8-bit lanes.
-    Bytes,
+    /// List 1 or a thinned list, in 8-bit lanes.
+    Bytes { margin: u8 },
+    /// A thinned list in 16-bit lanes.
+    Thinned { margin: u8 },
     /// List 1, whose result is delivered. The stage `confirm` overwrites it if the list disagrees.
     Pilot { confirm: usize },
     /// The list, until it has ruled out all but the pilot's path.
@@ -43,6 +45,7 @@ impl Waiting {
 pub(super) struct Stage {
     pub list: usize,
     pub method: Method,
+    pub rounding: Rounding,
     pub batch_frames: usize,
     /// The stage for the frames that this one cannot answer for.
     pub fallback: usize,
@@ -61,7 +64,8 @@ impl Stage {
         }
         // A batch takes nearly as long with idle lanes.
         match self.method {
-            Method::Bytes => 3 * frames <= self.batch_frames,
+            Method::Bytes { .. } if self.list == 1 => 3 * frames <= self.batch_frames,
+            Method::Bytes { .. } => 2 * frames <= self.batch_frames,
             Method::Pilot { .. } => frames * self.list < 8,
             _ => false,
         }
@@ -97,14 +101,20 @@ pub(super) fn list_sizes(options: DecoderOptions, crc_bits: usize) -> Vec<usize>
     lists
 }
 
+/// How the frames are rounded for a list that is not thinned.
+pub(super) fn rounding(code: &Code, list: usize) -> Rounding {
+    // Both engines must see the same values.
+    match list == 1 && vector::suits_bytes(code) {
+        true => Rounding::coarse(code.length()),
+        false => Rounding::fine(code.length()),
+    }
+}
+
 /// The stages for these list sizes.
 pub(super) fn plan(code: &Code, engines: &Engines, lists: &[usize]) -> Result<Vec<Stage>> {
     let frames = |list| engines.exact.batch_frames(list);
     let ceiling = lists[lists.len() - 1];
-    let mut steps = try_with_capacity(lists.len() + 3)?;
-    if let Some(bytes) = &engines.bytes {
-        steps.push((1, Method::Bytes, bytes.batch_frames(1)));
-    }
+    let mut steps = try_with_capacity(2 * lists.len() + 2)?;
     if lists[0] > 1 {
         if vector::has_bounds(code) {
             steps.push((ceiling, Method::Pilot { confirm: steps.len() + 1 }, frames(1)));
@@ -118,7 +128,18 @@ pub(super) fn plan(code: &Code, engines: &Engines, lists: &[usize]) -> Result<Ve
         let shortcut = Shortcut::new(code.length(), code.free_tail());
         steps.push((ceiling, Method::Shortcut(shortcut), frames(ceiling)));
     }
-    steps.extend(lists.iter().map(|&list| (list, Method::Exact, frames(list))));
+    for &list in lists {
+        let margin = Thinning::new(code, list, ceiling).map(|thinning| thinning.margin);
+        let in_bytes = engines.bytes.as_ref().map_or(0, |bytes| bytes.batch_frames(list));
+        if in_bytes > 0 && (list == 1 || margin.is_some()) {
+            steps.push((list, Method::Bytes { margin: margin.unwrap_or(0) }, in_bytes));
+        }
+        steps.push((
+            list,
+            margin.map_or(Method::Exact, |margin| Method::Thinned { margin }),
+            frames(list),
+        ));
+    }
 
     let room = 2 * steps.iter().map(|step| step.2).fold(1, usize::max);
     let mut stages = try_with_capacity(steps.len())?;
@@ -126,6 +147,8 @@ pub(super) fn plan(code: &Code, engines: &Engines, lists: &[usize]) -> Result<Ve
         stages.push(Stage {
             list,
             method,
+            rounding: Thinning::new(code, list, ceiling)
+                .map_or(rounding(code, list), |thinning| thinning.rounding),
             batch_frames,
             fallback: 1 + if let Method::Pilot { confirm } = method { confirm } else { index },
             wider: steps.iter().position(|step| step.0 > list),

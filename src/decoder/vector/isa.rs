@@ -48,6 +48,31 @@ pub(super) trait Lanes: Copy + Send + 'static {
     fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         a.simd_lt(b).select(!self.zero(), self.zero())
     }
+
+    /// The bit `a == b` in each lane.
+    #[inline(always)]
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        a.simd_eq(b).select(!self.zero(), self.zero())
+    }
+
+    /// Gives each byte that of its source, which is one of the same 16.
+    #[cfg_attr(not(test), inline(always))]
+    // Where tests emulate it lane by lane, inlining takes minutes.
+    #[cfg_attr(test, inline(never))]
+    fn shuffle(self, values: Self::Vector, sources: Self::Vector) -> Self::Vector {
+        self.enable(
+            #[inline(always)]
+            || values.swizzle_dyn_within_blocks(sources.to_bytes()),
+        )
+    }
+
+    #[inline(always)]
+    fn follow(self, values: Self::Vector, sources: Option<Self::Vector>) -> Self::Vector {
+        match sources {
+            Some(sources) => self.shuffle(values, sources),
+            None => values,
+        }
+    }
 }
 
 /// 16-bit lanes, and the shuffles that let a vector hold several nodes of a path.
@@ -57,6 +82,8 @@ pub(super) trait Isa: Lanes<Vector: SimdInt<Self::Simd, Element = u16>> {
 
     /// `unzip` and `zip` treat each run of this many lanes as a vector of its own.
     const COLUMN: usize = Self::WIDTH;
+    /// Whether `shuffle` is one instruction.
+    const SHUFFLES_BYTES: bool = true;
 
     /// Cuts `a` and then `b` into groups of `group` lanes, and returns the even and the odd groups.
     fn unzip(self, group: usize, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
@@ -76,9 +103,17 @@ pub(super) trait Isa: Lanes<Vector: SimdInt<Self::Simd, Element = u16>> {
     }
 }
 
-/// 8-bit lanes, one for each frame. A vector is one node, so no layer is narrow.
+/// 8-bit lanes, one for each path. A vector is one node, so no layer is narrow.
 #[derive(Clone, Copy)]
 pub(super) struct ByteLanes<I>(pub I);
+
+impl<I: Isa> ByteLanes<I> {
+    /// The sources with which `shuffle` moves nothing.
+    #[inline(always)]
+    pub fn own_lanes(self) -> I::Bytes {
+        I::Bytes::from_fn(self.simd(), |lane| lane as u8 % 16)
+    }
+}
 
 impl<I: Isa> Lanes for ByteLanes<I> {
     type Simd = I::Simd;
@@ -94,7 +129,7 @@ impl<I: Isa> Lanes for ByteLanes<I> {
 
 /// 128-bit vectors: NEON, SSE2, or plain arrays.
 #[derive(Clone, Copy)]
-pub(super) struct Bits128<S>(pub S);
+pub(super) struct Bits128<S, const SHUFFLES_BYTES: bool>(pub S);
 
 /// Applies a two-vector shuffle to lanes of 16, 32 or 64 bits.
 macro_rules! shuffle_groups {
@@ -113,7 +148,7 @@ macro_rules! shuffle_groups {
     };
 }
 
-impl<S: Simd> Lanes for Bits128<S> {
+impl<S: Simd, const SHUFFLES_BYTES: bool> Lanes for Bits128<S, SHUFFLES_BYTES> {
     type Simd = S;
     type Vector = u16x8<S>;
 
@@ -123,8 +158,10 @@ impl<S: Simd> Lanes for Bits128<S> {
     }
 }
 
-impl<S: Simd> Isa for Bits128<S> {
+impl<S: Simd, const SHUFFLES_BYTES: bool> Isa for Bits128<S, SHUFFLES_BYTES> {
     type Bytes = u8x16<S>;
+
+    const SHUFFLES_BYTES: bool = SHUFFLES_BYTES;
 
     #[inline(always)]
     fn unzip(self, group: usize, a: u16x8<S>, b: u16x8<S>) -> [u16x8<S>; 2] {

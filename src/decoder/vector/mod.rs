@@ -3,7 +3,8 @@
 //! The layer `depth` below the top of the transform has `2^depth` nodes a path. A *wide* layer fills
 //! whole vectors with the nodes of one path, so a clone just borrows its parent's storage. The few
 //! *narrow* layers above put several paths in a vector, down to one lane a path at the top, and a
-//! clone copies their lanes. Nothing is permuted, so the cost is linear in the list size.
+//! clone copies their lanes. Nothing is permuted, so the cost is linear in the list size. Only the
+//! short lists in `bytes` give each path a lane of every layer, and shuffle them.
 
 // Counted loops unroll whole, where iterators and closures may stay calls without the instruction set.
 #![allow(clippy::needless_range_loop)]
@@ -13,9 +14,11 @@ mod isa;
 mod kernel;
 mod layout;
 mod list;
+mod owners;
 mod quantise;
 mod rebase;
 mod schedule;
+mod thinning;
 mod wide;
 
 use fearless_simd::Level;
@@ -24,22 +27,23 @@ use self::bytes::ByteEngine;
 pub(crate) use self::bytes::suits_bytes;
 use self::isa::{Bits128, Isa};
 use self::list::ListEngine;
-pub(crate) use self::quantise::{BLOCK, Levels, Rounding};
+pub(crate) use self::quantise::{BLOCK, Frame, Levels, Rounding};
+pub(crate) use self::thinning::Thinning;
 use crate::code::{Code, Family};
 use crate::error::{Error, Result, try_box};
 
 /// Decodes several frames side by side. Frames never affect each other.
 pub(crate) trait Engine: Send {
-    /// How many frames `decode` takes at once with this list size.
+    /// How many frames it decodes at once with this list size, or 0 if it cannot.
     fn batch_frames(&self, list: usize) -> usize;
 
-    /// Quantises a frame, padded to at least [`BLOCK`] values, into the given place of the batch.
-    fn load(&mut self, frame: usize, soft: &[f32], rounding: Rounding) -> Levels;
+    /// Quantises a frame into the given place of the batch.
+    fn load(&mut self, frame: usize, input: Frame) -> Levels;
 
-    /// Decodes the loaded frames. From phase `single` on, only each frame's best path continues.
-    fn decode(&mut self, frames: usize, list: usize, single: Option<usize>);
+    /// Decodes the loaded frames with list 1, or with a list that is [thinned](Thinning).
+    fn decode_thinned(&mut self, frames: usize, list: usize, margin: u8);
 
-    /// Whether the result is provably the same as with the whole list and without saturation.
+    /// Whether it is proved that neither saturation nor going on with one path changed the result.
     fn is_certain(&self, frame: usize) -> bool;
 
     /// The penalty and the lane of a decoded frame's paths, best first.
@@ -55,6 +59,9 @@ pub(crate) trait Engine: Send {
 
 /// The engine for any list size, which never is in doubt unless it drops paths early.
 pub(crate) trait ExactEngine: Engine {
+    /// Decodes the loaded frames. From phase `single` on, only each frame's best path continues.
+    fn decode(&mut self, frames: usize, list: usize, single: Option<usize>);
+
     /// After a frame ended on one path: what a list has to rule out, unless nothing is left to.
     fn bound(&self, frame: usize) -> Option<Bound>;
 
@@ -78,7 +85,7 @@ pub(crate) struct Bound {
 /// What decodes one code.
 pub(crate) struct Engines {
     pub exact: Box<dyn ExactEngine>,
-    /// For many frames with list 1 and coarse rounding, if the code suits it.
+    /// For many frames with list 1 or a thinned list, if the code suits it.
     pub bytes: Option<Box<dyn Engine>>,
     /// Which of the two has the current batch.
     pub in_bytes: bool,
@@ -151,7 +158,7 @@ pub(crate) fn engines(code: &Code, lists: &[usize], cap: InstructionSet) -> Resu
         code: &Code,
         lists: &[usize],
     ) -> Result<Engines> {
-        let pilot = has_bounds(code).then_some(1);
+        let pilot = (lists[0] > 1 && has_bounds(code)).then_some(1);
         let all_lists: Vec<_> = lists.iter().copied().chain(pilot).collect();
         let exact = try_box(ListEngine::<I, K>::new(isa, code, &all_lists)?)?;
         let mut bytes = None;
@@ -186,7 +193,7 @@ pub(crate) fn engines(code: &Code, lists: &[usize], cap: InstructionSet) -> Resu
     }
     #[cfg(target_arch = "aarch64")]
     if let Some(simd) = Level::new().as_neon().filter(|_| cap >= InstructionSet::Neon) {
-        return on(Bits128(simd), InstructionSet::Neon, code, lists);
+        return on(Bits128::<_, true>(simd), InstructionSet::Neon, code, lists);
     }
-    on(Bits128(portable), InstructionSet::Portable, code, lists)
+    on(Bits128::<_, false>(portable), InstructionSet::Portable, code, lists)
 }

@@ -43,28 +43,36 @@ struct Survey {
 /// How a frame is rounded.
 #[derive(Clone, Copy)]
 pub(crate) struct Rounding {
-    mean_cost: i32,
-    invert: bool,
+    /// The cost of a value of mean magnitude.
+    pub mean_cost: i32,
 }
 
 impl Rounding {
     /// As fine as keeps a good path's penalty within 16 bits.
-    pub fn fine(length: usize, invert: bool) -> Self {
-        Self { mean_cost: (65536 / length as i32).clamp(COARSE, 256), invert }
+    pub fn fine(length: usize) -> Self {
+        Self { mean_cost: (65536 / length as i32).clamp(COARSE, 256) }
     }
 
     /// As fine as lets one path's penalties fit in 8 bits.
-    pub fn coarse(length: usize, invert: bool) -> Self {
-        Self { mean_cost: (65536 / length as i32).min(COARSE), invert }
+    pub fn coarse(length: usize) -> Self {
+        Self { mean_cost: (65536 / length as i32).min(COARSE) }
     }
+}
+
+/// A frame to be quantised.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'a> {
+    /// Padded to at least [`BLOCK`] values.
+    pub soft: &'a [f32],
+    pub rounding: Rounding,
+    pub invert: bool,
 }
 
 /// Calls `write` with the number of each block, its costs, and the bits that those are for.
 #[inline(always)]
 pub(super) fn quantise<S: Simd>(
     simd: S,
-    soft: &[f32],
-    Rounding { mean_cost, invert }: Rounding,
+    Frame { soft, rounding: Rounding { mean_cost }, invert }: Frame,
     mut write: impl FnMut(usize, u16x32<S>, u16x32<S>),
 ) -> Levels {
     let (limit, survey) = survey_without_impulses(simd, soft);

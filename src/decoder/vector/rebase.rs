@@ -1,8 +1,9 @@
-//! Taking off a node the penalty that all of a frame's paths share, which changes no decision.
+//! Taking off a node the penalty that its entries share, which changes no decision.
 
 use fearless_simd::prelude::*;
 
 use super::isa::Lanes;
+use super::owners::{MAX_DEPTHS, Owners, PAIR};
 use crate::error::{Result, try_vec};
 
 /// The longest transform whose good paths stay clear of 16 bits without rebasing.
@@ -10,10 +11,15 @@ pub(super) const LONGEST_UNREBASED: usize = 4096;
 
 /// Works on each layer once its clusters are computed.
 pub(super) trait Rebase<I: Lanes> {
-    fn rebase<S: AsMut<[I::Vector]>>(&mut self, depth: usize, clusters: &mut [S]);
+    fn rebase<S: AsMut<[I::Vector]>>(
+        &mut self,
+        depth: usize,
+        clusters: &mut [S],
+        owners: &impl Owners<I>,
+    );
 }
 
-/// Rebases one layer of a long code in 16-bit lanes.
+/// Rebases one layer of a long code in 16-bit lanes, by the same for all of a frame's paths.
 pub(super) struct OneLayer<I: Lanes> {
     isa: I,
     /// What each vector of a frame loses. Empty for a short code.
@@ -40,7 +46,12 @@ impl<I: Lanes> OneLayer<I> {
 
 impl<I: Lanes> Rebase<I> for OneLayer<I> {
     #[inline(always)]
-    fn rebase<S: AsMut<[I::Vector]>>(&mut self, depth: usize, clusters: &mut [S]) {
+    fn rebase<S: AsMut<[I::Vector]>>(
+        &mut self,
+        depth: usize,
+        clusters: &mut [S],
+        _: &impl Owners<I>,
+    ) {
         if depth != Self::DEPTH || self.shared.is_empty() {
             return;
         }
@@ -59,12 +70,21 @@ impl<I: Lanes> Rebase<I> for OneLayer<I> {
     }
 }
 
-/// Rebases every second layer in 8-bit lanes, where an entry may have saturated first.
+/// Rebases every second layer of each path in 8-bit lanes, where an entry may have saturated first.
 pub(super) struct EveryOtherLayer<I: Lanes> {
     isa: I,
     deepest: usize,
     /// For each rebased node, from `2^depth` on: the most taken off it and a line of nodes below.
     taken: Vec<I::Vector>,
+    /// For each rebased layer, what it and those below have lost in all. Only lists need that.
+    sums: [Sum<I::Vector>; MAX_DEPTHS],
+}
+
+/// A 16-bit number in each 8-bit lane.
+#[derive(Clone, Copy)]
+pub(super) struct Sum<V> {
+    pub low: V,
+    pub high: V,
 }
 
 impl<I: Lanes> EveryOtherLayer<I> {
@@ -75,31 +95,71 @@ impl<I: Lanes> EveryOtherLayer<I> {
 
     pub fn new(isa: I, length: usize) -> Result<Self> {
         let deepest = ((length / Self::SMALLEST_NODE).ilog2() as usize).max(Self::HIGHEST);
-        Ok(Self { isa, deepest, taken: try_vec(isa.zero(), 2 << deepest)? })
+        let sums = [Sum { low: isa.zero(), high: isa.zero() }; MAX_DEPTHS];
+        Ok(Self { isa, deepest, sums, taken: try_vec(isa.zero(), 2 << deepest)? })
     }
 
-    /// How far below saturation a top entry can be, if it comes from a saturated one.
+    /// How far below saturation a top entry can be, if it comes from a saturated one, and in a list
+    /// what each path has lost in all.
     #[inline(always)]
-    pub fn taken(&self) -> I::Vector {
-        let nodes = 1 << (Self::HIGHEST + self.deepest % 2);
-        most(self.isa, &self.taken[nodes..2 * nodes])
+    pub fn taken(&self, owners: &impl Owners<I>) -> (I::Vector, Option<Sum<I::Vector>>) {
+        let depth = Self::HIGHEST + self.deepest % 2;
+        let taken = most(self.isa, &self.taken[1 << depth..2 << depth]);
+        match owners.lanes(PAIR, depth) {
+            Some(lanes) => (self.isa.shuffle(taken, lanes), Some(self.sum(depth, lanes))),
+            None => (taken, None),
+        }
+    }
+
+    #[inline(always)]
+    fn sum(&self, depth: usize, lanes: I::Vector) -> Sum<I::Vector> {
+        let Sum { low, high } = self.sums[depth];
+        Sum { low: self.isa.shuffle(low, lanes), high: self.isa.shuffle(high, lanes) }
+    }
+
+    /// Rebases one node, and returns what it lost. The rebased nodes below are in these `lanes`.
+    #[inline(always)]
+    fn rebase_node(
+        &mut self,
+        node: usize,
+        cluster: &mut [I::Vector],
+        lanes: Option<I::Vector>,
+    ) -> I::Vector {
+        let least = least(self.isa, cluster);
+        subtract::<I>(cluster, least);
+        self.taken[node] = match self.taken.get(4 * node..4 * node + 4) {
+            Some(below) => least.saturating_add(self.isa.follow(most(self.isa, below), lanes)),
+            None => least,
+        };
+        least
     }
 }
 
 impl<I: Lanes> Rebase<I> for EveryOtherLayer<I> {
     #[inline(always)]
-    fn rebase<S: AsMut<[I::Vector]>>(&mut self, depth: usize, clusters: &mut [S]) {
+    fn rebase<S: AsMut<[I::Vector]>>(
+        &mut self,
+        depth: usize,
+        clusters: &mut [S],
+        owners: &impl Owners<I>,
+    ) {
         if depth > self.deepest || depth % 2 != self.deepest % 2 {
             return;
         }
-        for (node, cluster) in (1 << depth..).zip(clusters) {
-            let least = least(self.isa, cluster.as_mut());
-            subtract::<I>(cluster.as_mut(), least);
-            self.taken[node] = match self.taken.get(4 * node..4 * node + 4) {
-                Some(below) => least.saturating_add(most(self.isa, below)),
-                None => least,
-            };
+        let nodes = (1 << depth..).zip(clusters);
+        let Some(lanes) = owners.lanes(PAIR, depth + 2) else {
+            for (node, cluster) in nodes {
+                self.rebase_node(node, cluster.as_mut(), None);
+            }
+            return;
+        };
+        let mut sum = self.sum(depth + 2, lanes);
+        for (node, cluster) in nodes {
+            let least = self.rebase_node(node, cluster.as_mut(), Some(lanes));
+            sum.low += least;
+            sum.high -= self.isa.less(sum.low, least);
         }
+        self.sums[depth] = sum;
     }
 }
 

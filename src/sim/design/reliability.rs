@@ -2,7 +2,7 @@
 
 use crate::code::crc::Crc;
 use crate::code::distance::coset_weights;
-use crate::decoder::vector::{self, BLOCK, InstructionSet, Rounding};
+use crate::decoder::vector::{self, BLOCK, Frame, InstructionSet, Rounding};
 use crate::sim::OperatingPoint;
 use crate::{Code, Family, Result};
 
@@ -24,7 +24,8 @@ pub(super) fn reliabilities(
     for first in (0..frames).step_by(units.len()) {
         for (place, unit) in units.iter_mut().enumerate() {
             point.transmit(&zeros, seed, (first + place) as u64, &mut soft[..length]);
-            *unit = 1.0 / f64::from(engine.load(place, &soft, Rounding::fine(length, false)).scale);
+            let frame = Frame { soft: &soft, rounding: Rounding::fine(length), invert: false };
+            *unit = 1.0 / f64::from(engine.load(place, frame).scale);
         }
         engine.phase_values(units.len(), &mut |phase, values| {
             // Adding frame by frame gives the same sums for every batch size.

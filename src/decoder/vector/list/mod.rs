@@ -13,7 +13,8 @@ use self::record::Record;
 use super::isa::Isa;
 use super::kernel::{Kernel, NEVER};
 use super::layout::{Batch, Capacity};
-use super::quantise::{BLOCK, Levels, Rounding, quantise};
+use super::owners::SlotOwners;
+use super::quantise::{BLOCK, Frame, Levels, quantise};
 use super::rebase::OneLayer;
 use super::schedule::Schedule;
 use super::wide::WideLayers;
@@ -23,6 +24,8 @@ use crate::error::{Result, try_vec, try_with_capacity};
 
 /// The phases that share one entry of `ListEngine::threats`, and between two looks at the bounds.
 const SPAN: usize = 8;
+
+type Wide<I, K> = WideLayers<I, K, SlotOwners>;
 
 /// The paths in one vector of lanes.
 struct Paths<I: Isa, K: Kernel> {
@@ -43,7 +46,7 @@ impl<I: Isa, K: Kernel> AsMut<NarrowLayers<I, K>> for Paths<I, K> {
 pub(super) struct ListEngine<I: Isa, K: Kernel> {
     isa: I,
     schedule: Schedule,
-    wide: WideLayers<I, K>,
+    wide: Wide<I, K>,
     base: OneLayer<I>,
     paths: Vec<Paths<I, K>>,
     record: Record<I>,
@@ -53,9 +56,11 @@ pub(super) struct ListEngine<I: Isa, K: Kernel> {
     /// Whether a frame has lost its first path, the one that always takes the better bit.
     has_lost_first: bool,
     batch: Batch,
+    /// Set while the list is thinned.
+    margin: Option<u8>,
     /// Whether paths can have changed lanes in this batch.
     has_clones: bool,
-    /// The paths that each frame has.
+    /// The paths that each frame has, counting idle lanes.
     live: usize,
     /// The vectors that hold them.
     vectors: usize,
@@ -78,7 +83,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
         });
         Ok(Self {
             isa,
-            wide: WideLayers::new(isa, length, capacity)?,
+            wide: WideLayers::new(isa, length, capacity, SlotOwners::new(capacity.paths)?)?,
             base: OneLayer::new(isa, length, capacity.frames)?,
             threats: try_vec(isa.never(), length.div_ceil(SPAN))?,
             has_lost_first: false,
@@ -87,6 +92,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             pruner: Pruner::new(isa, vectors)?,
             schedule,
             batch: Batch::default(),
+            margin: None,
             has_clones: false,
             live: 0,
             vectors: 0,
@@ -106,17 +112,18 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     fn start(&mut self, frames: usize, list: usize) {
         let batch = Batch::new::<I>(frames, list);
         (self.stale, self.has_clones, self.has_lost_first) = (usize::MAX, list > 1, false);
+        self.margin = None;
         self.base.start(frames);
         self.isa.enable(
             #[inline(always)]
             || {
-                self.wide.start(batch);
                 self.record.start();
                 self.threats.fill(self.isa.never());
                 for paths in &mut self.paths {
                     paths.layers.start();
                 }
                 self.set_batch(batch);
+                self.wide.start(frames);
             },
         )
     }
@@ -126,7 +133,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     fn set_batch(&mut self, batch: Batch) {
         self.batch = batch;
         for paths in &mut self.paths {
-            paths.layers.slots.fill(self.wide.spare_slot() as u16);
+            paths.layers.slots.fill(self.wide.owners.spare_slot() as u16);
         }
         for frame in 0..batch.frames {
             for path in 0..batch.list {
@@ -145,7 +152,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
         for (vector, paths) in self.paths[..self.vectors].iter_mut().enumerate() {
             paths.layers.live_lanes = lanes - vector * I::WIDTH;
         }
-        self.wide.set_live(live);
+        self.wide.owners.live_slots = self.batch.frames * live;
         self.pruner.set_live(self.batch, live);
     }
 
@@ -165,7 +172,7 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
         Batch::most_frames(I::WIDTH, self.length(), list)
     }
 
-    fn load(&mut self, frame: usize, soft: &[f32], rounding: Rounding) -> Levels {
+    fn load(&mut self, frame: usize, input: Frame) -> Levels {
         let (isa, length) = (self.isa, self.length());
         let (costs, order) = self.wide.costs(frame);
         let levels = isa.enable(
@@ -173,8 +180,7 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
             || {
                 quantise(
                     isa.simd(),
-                    soft,
-                    rounding,
+                    input,
                     #[inline(always)]
                     |block, levels, negative| {
                         let [zero, one] = [levels & !negative, levels & negative];
@@ -195,9 +201,14 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
         levels
     }
 
-    fn decode(&mut self, frames: usize, list: usize, single: Option<usize>) {
+    fn decode_thinned(&mut self, frames: usize, list: usize, margin: u8) {
         self.start(frames, list);
-        self.finish(self.first_phase(), single);
+        if list > 1 {
+            self.margin = Some(margin);
+            self.set_live(list);
+            self.pruner.start_thinning();
+        }
+        self.finish(self.first_phase(), None);
     }
 
     fn is_certain(&self, frame: usize) -> bool {
@@ -206,7 +217,9 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
 
     fn rank(&self, frame: usize, ranking: &mut Vec<(u16, u16)>) {
         ranking.clear();
-        ranking.extend(self.lanes(frame).map(|lane| (self.penalty(lane), lane as u16)));
+        let lanes =
+            self.lanes(frame).filter(|&lane| self.margin.is_none() || !self.pruner.is_idle(lane));
+        ranking.extend(lanes.map(|lane| (self.penalty(lane), lane as u16)));
         ranking.sort_unstable();
     }
 
@@ -243,6 +256,7 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     fn memory_bytes(&self) -> usize {
         self.schedule.memory_bytes()
             + self.wide.memory_bytes()
+            + self.wide.owners.memory_bytes()
             + size_of_val(&*self.paths)
             + size_of_val(&*self.threats)
             + self.record.memory_bytes()
@@ -250,6 +264,11 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
 }
 
 impl<I: Isa, K: Kernel> ExactEngine for ListEngine<I, K> {
+    fn decode(&mut self, frames: usize, list: usize, single: Option<usize>) {
+        self.start(frames, list);
+        self.finish(self.first_phase(), single);
+    }
+
     fn bound(&self, frame: usize) -> Option<Bound> {
         // The pruner does not tell the highest penalties apart.
         let penalty = Some(self.penalty(frame)).filter(|&least| least < WORST).unwrap_or(NEVER);

@@ -5,9 +5,9 @@
 
 use fearless_simd::prelude::*;
 
+use super::Wide;
 use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::{Cluster, Kernel, hand_up, last_penalties};
-use crate::decoder::vector::wide::WideLayers;
 
 /// Runs `$body` with `$depth` a constant, for those of the given depths that are narrow.
 macro_rules! for_narrow_depths {
@@ -53,7 +53,7 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
 
     /// Computes the clusters from depth 2 to just above `stale`, given those of the wide layers.
     #[inline(always)]
-    pub fn evaluate_lower(&mut self, wide: &WideLayers<I, K>, step: usize, stale: usize) {
+    pub fn evaluate_lower(&mut self, wide: &Wide<I, K>, step: usize, stale: usize) {
         for_narrow_depths!(depth in [4, 3, 2] {
             if depth < stale {
                 self.evaluate_layer(wide, depth, step);
@@ -63,12 +63,7 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
 
     /// Computes what is stale of the top two layers, and returns the penalties of 0 and of 1.
     #[inline(always)]
-    pub fn evaluate_top(
-        &mut self,
-        wide: &WideLayers<I, K>,
-        step: usize,
-        stale: usize,
-    ) -> [I::Vector; 2] {
+    pub fn evaluate_top(&mut self, wide: &Wide<I, K>, step: usize, stale: usize) -> [I::Vector; 2] {
         for_narrow_depths!(depth in [1, 0] {
             if depth < stale {
                 self.evaluate_layer(wide, depth, step);
@@ -80,14 +75,14 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
 
     /// The penalties for the input after the last step, given the bit of that step.
     #[inline(always)]
-    pub fn last_penalties(&self, wide: &WideLayers<I, K>, bit: I::Vector) -> [I::Vector; 2] {
+    pub fn last_penalties(&self, wide: &Wide<I, K>, bit: I::Vector) -> [I::Vector; 2] {
         let inputs = [self.nodes[0].before, self.nodes[0].first, bit];
         last_penalties::<I, K>(self.isa, &self.children(wide, 0, 0, true), inputs)
     }
 
     /// Takes the decisions of `step`, and passes them down as far as they complete a pair.
     #[inline(always)]
-    pub fn advance(&mut self, wide: &mut WideLayers<I, K>, step: usize, bit: I::Vector) {
+    pub fn advance(&mut self, wide: &mut Wide<I, K>, step: usize, bit: I::Vector) {
         let mut bits = [bit; 32];
         for_narrow_depths!(depth in [0, 1, 2, 3, 4] {
             let layer = &mut self.nodes[index(depth, 0)..index(depth + 1, 0)];
@@ -166,7 +161,7 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
     #[inline(always)]
     fn children(
         &self,
-        wide: &WideLayers<I, K>,
+        wide: &Wide<I, K>,
         depth: usize,
         vector: usize,
         odd: bool,
@@ -186,7 +181,7 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
     }
 
     #[inline(always)]
-    fn evaluate_layer(&mut self, wide: &WideLayers<I, K>, depth: usize, step: usize) {
+    fn evaluate_layer(&mut self, wide: &Wide<I, K>, depth: usize, step: usize) {
         match is_odd(step, depth + 1) {
             false => self.combine(wide, depth, false),
             true => self.combine(wide, depth, true),
@@ -194,7 +189,7 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
     }
 
     #[inline(always)]
-    fn combine(&mut self, wide: &WideLayers<I, K>, depth: usize, odd: bool) {
+    fn combine(&mut self, wide: &Wide<I, K>, depth: usize, odd: bool) {
         let live = (self.live_lanes.clamp(1, I::COLUMN) << depth).div_ceil(I::COLUMN);
         for vector in 0..live {
             let children = self.children(wide, depth, vector, odd);

@@ -8,12 +8,11 @@ use fearless_simd::prelude::*;
 use super::narrow::NarrowLayers;
 use super::prune::Split;
 use super::record::Record;
-use super::{ListEngine, Paths, SPAN};
+use super::{ListEngine, Paths, SPAN, Wide};
 use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::{Kernel, NEVER};
 use crate::decoder::vector::layout::Batch;
 use crate::decoder::vector::schedule::Rule;
-use crate::decoder::vector::wide::WideLayers;
 
 impl<I: Isa, K: Kernel> ListEngine<I, K> {
     /// Decodes phases before the last two. Without `SPLITS` each frame has one path.
@@ -139,6 +138,9 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     #[inline(always)]
     fn split(&mut self, step: usize) {
         for vector in 0..self.vectors {
+            if let Some(margin) = self.margin {
+                self.pruner.thin(vector, margin);
+            }
             let mut contested = self.pruner.contested(vector);
             while contested != 0 {
                 let start = vector * I::WIDTH + contested.trailing_zeros() as usize;
@@ -232,13 +234,13 @@ fn forced_bit<I: Isa>(isa: I, record: &Record<I>, rule: Rule, vector: usize) -> 
 #[inline(always)]
 fn clone_path<I: Isa, K: Kernel>(
     paths: &mut [Paths<I, K>],
-    wide: &mut WideLayers<I, K>,
+    wide: &mut Wide<I, K>,
     record: &mut Record<I>,
     [from, to]: [usize; 2],
     step: usize,
 ) {
     let slot = |lane: usize| paths[lane / I::WIDTH].layers.slots[lane % I::WIDTH].into();
-    wide.clone_path(slot(from), slot(to));
+    wide.owners.clone_path(slot(from), slot(to));
     NarrowLayers::clone_path(paths, from, to, step, step + 2 >= wide.size());
     record.clone_path(from, to);
 }

@@ -24,6 +24,8 @@ pub(super) struct Pruner<I: Isa> {
     keys: Vec<[I::Vector; 2]>,
     /// Marks the lanes that hold no path.
     dead: Vec<I::Vector>,
+    /// In a thinned list, marks those too and the lanes whose path has ended.
+    idle: Vec<I::Vector>,
     /// For a frame that starts at a lane of a vector, marks the lanes of other frames.
     foreign: [I::Vector; 32],
     /// For each vector, a bit at the first lane of each frame.
@@ -35,6 +37,7 @@ pub(super) struct Pruner<I: Isa> {
 pub(super) struct Contest<'a, I: Isa> {
     isa: I,
     keys: &'a mut [[I::Vector; 2]],
+    idle: &'a mut [I::Vector],
     first_vector: usize,
     /// Marks the lanes of other frames in the same vector.
     foreign: I::Vector,
@@ -58,6 +61,7 @@ impl<I: Isa> Pruner<I> {
             batch: Batch::default(),
             keys: try_vec([zero; 2], vectors)?,
             dead: try_vec(zero, vectors)?,
+            idle: try_vec(zero, vectors)?,
             foreign: [zero; 32],
             first_lanes: try_vec(0, vectors)?,
             live: 0,
@@ -87,6 +91,33 @@ impl<I: Isa> Pruner<I> {
         self.keys[vector] = [!kept.min(WORST) | dead, rival.min(WORST) | dead];
     }
 
+    /// Leaves all lanes idle but each frame's first.
+    pub fn start_thinning(&mut self) {
+        self.idle.fill(self.isa.never());
+        for lane in (0..self.batch.frames).map(|frame| self.batch.lane(frame, 0)) {
+            self.idle[lane / I::WIDTH][lane % I::WIDTH] = 0;
+        }
+    }
+
+    /// Ends the paths past the margin. Their lanes go to the best rivals within it.
+    #[inline(always)]
+    pub fn thin(&mut self, vector: usize, margin: u8) {
+        let [kept, rival] = self.keys[vector];
+        let kept = !kept | self.idle[vector];
+        let best = match self.batch.frames {
+            1 => self.isa.splat(kept.reduce_min()),
+            _ => self.share_least([kept; 2])[0],
+        };
+        let limit = best.saturating_add(u16::from(margin)).min(WORST);
+        self.idle[vector] = self.isa.less(limit, kept);
+        let kept = kept.min(limit + 1).min(WORST);
+        self.keys[vector] = [!kept | self.dead[vector], rival | self.idle[vector]];
+    }
+
+    pub fn is_idle(&self, lane: usize) -> bool {
+        self.idle[lane / I::WIDTH][lane % I::WIDTH] != 0
+    }
+
     /// The kept and the rival penalty of a lane, before any contest.
     pub fn entered(&self, lane: usize) -> [u16; 2] {
         let keys = &self.keys[lane / I::WIDTH];
@@ -101,15 +132,21 @@ impl<I: Isa> Pruner<I> {
             return self.first_lanes[vector];
         }
         // Comparing all of a vector's frames at once is much cheaper than a contest for each.
-        let mut keys = self.keys[vector];
-        macro_rules! share_least {
-            ($($group:literal)*) => { $(if $group < stride {
-                let [even, odd] = self.isa.unzip($group, keys[KEPT], keys[RIVAL]);
+        let keys = self.share_least(self.keys[vector]);
+        keys[RIVAL].simd_lt(!keys[KEPT]).to_bitmask() & self.first_lanes[vector]
+    }
+
+    /// Gives each lane the least keys of its frame, which has at most 8 lanes.
+    #[inline(always)]
+    fn share_least(&self, mut keys: [I::Vector; 2]) -> [I::Vector; 2] {
+        macro_rules! rounds {
+            ($($group:literal)*) => { $(if $group < self.batch.stride {
+                let [even, odd] = self.isa.unzip($group, keys[0], keys[1]);
                 keys = self.isa.zip($group, even.min(odd), even.min(odd));
             })* };
         }
-        share_least!(1 2 4);
-        keys[RIVAL].simd_lt(!keys[KEPT]).to_bitmask() & self.first_lanes[vector]
+        rounds!(1 2 4);
+        keys
     }
 
     /// The contest of the frame whose first lane is `start`.
@@ -120,6 +157,7 @@ impl<I: Isa> Pruner<I> {
         Contest {
             isa,
             keys: &mut self.keys[first_vector..][..live.div_ceil(I::WIDTH)],
+            idle: &mut self.idle,
             first_vector,
             foreign: self.foreign[start % I::WIDTH],
             batch: &self.batch,
@@ -143,6 +181,7 @@ impl<I: Isa> Contest<'_, I> {
                 self.withdraw(KEPT, worst)
             }
         };
+        self.idle[to / I::WIDTH][to % I::WIDTH] = 0;
         Some(Split { from: self.withdraw(RIVAL, penalty), to, penalty })
     }
 

@@ -1,16 +1,17 @@
 //! The layers whose nodes fill whole vectors, down to the channel.
 //!
 //! A layer is one array with a run of vectors for each path's *slot*, and the children of vector `i`
-//! are vectors `2i` and `2i + 1` of the layer below. All paths write a layer together, each to its
-//! own slot, so a clone only notes whose slot holds its data, and no reference counts are needed.
+//! are vectors `2i` and `2i + 1` of the layer below.
 
+mod deep;
+
+use self::deep::{DEEP, Slots};
 use super::isa::Lanes;
 use super::kernel::{Cluster, Costs, Kernel, hand_up};
-use super::layout::{Batch, Capacity};
+use super::layout::Capacity;
+use super::owners::{FIRST, MAX_DEPTHS, Owners, PAIR};
 use super::rebase::Rebase;
 use crate::error::{Result, try_vec, try_with_capacity};
-
-const MAX_DEPTHS: usize = 16;
 
 struct Layer<I: Lanes, K: Kernel> {
     stored: Vec<K::Stored<I::Vector>>,
@@ -19,14 +20,7 @@ struct Layer<I: Lanes, K: Kernel> {
     second: Vec<I::Vector>,
 }
 
-/// The slots that hold a path's data, by kind and depth.
-type Owners = [[u16; MAX_DEPTHS]; 2];
-
-/// What is written as a pair of steps begins: `before` and the cluster.
-const PAIR: usize = 0;
-const FIRST: usize = 1;
-
-pub(super) struct WideLayers<I: Lanes, K: Kernel> {
+pub(super) struct WideLayers<I: Lanes, K: Kernel, O> {
     isa: I,
     size: usize,
     leaf_depth: usize,
@@ -34,17 +28,15 @@ pub(super) struct WideLayers<I: Lanes, K: Kernel> {
     costs: Vec<Costs<I>>,
     /// Where each vector of a frame lies among its costs: at the bit-reversed index.
     order: Vec<u16>,
-    owners: Vec<Owners>,
     frames: usize,
-    live_slots: usize,
+    /// The layers from [`DEEP`] to just above this one have not kept their clusters.
+    unstored: usize,
+    pub owners: O,
 }
 
-impl<I: Lanes, K: Kernel> WideLayers<I, K> {
-    /// Without narrow layers each lane is a frame. There is one slot, and nothing is cloned.
-    const HAS_CLONES: bool = I::NARROW > 0;
-
+impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
     /// A transform too short to have a wide layer is decoded as the corner of a longer one.
-    pub fn new(isa: I, length: usize, capacity: Capacity) -> Result<Self> {
+    pub fn new(isa: I, length: usize, capacity: Capacity, owners: O) -> Result<Self> {
         let size = length.max((2 * K::LEAF) << I::NARROW);
         let leaf_depth = (size / K::LEAF).ilog2() as usize;
         let zero = isa.zero();
@@ -70,9 +62,9 @@ impl<I: Lanes, K: Kernel> WideLayers<I, K> {
             layers,
             costs: try_vec([zero, isa.never()], capacity.frames * order.len())?,
             order,
-            owners: try_vec([[0; MAX_DEPTHS]; 2], capacity.paths + 1)?,
             frames: 0,
-            live_slots: 0,
+            unstored: 0,
+            owners,
         })
     }
 
@@ -80,17 +72,12 @@ impl<I: Lanes, K: Kernel> WideLayers<I, K> {
         self.size
     }
 
-    /// A slot of the first wide layer for the lanes that never hold a path.
-    pub fn spare_slot(&self) -> usize {
-        self.owners.len() - 1
-    }
-
     pub fn memory_bytes(&self) -> usize {
         let layers = self
             .layers
             .iter()
             .map(|layer| size_of_val(&*layer.stored) + 3 * size_of_val(&*layer.first));
-        layers.sum::<usize>() + size_of_val(&*self.costs) + size_of_val(&*self.owners)
+        layers.sum::<usize>() + size_of_val(&*self.costs)
     }
 
     /// A frame's channel costs and their order. Positions past the code's length are certain zeros.
@@ -100,31 +87,21 @@ impl<I: Lanes, K: Kernel> WideLayers<I, K> {
 
     /// Starts one path a frame, with every earlier input 0.
     #[inline(always)]
-    pub fn start(&mut self, batch: Batch) {
-        self.frames = batch.frames;
-        self.set_live(1);
-        for (slot, owners) in self.owners[..batch.frames].iter_mut().enumerate() {
-            *owners = [[slot as u16; MAX_DEPTHS]; 2];
+    pub fn start(&mut self, frames: usize) {
+        (self.frames, self.unstored) = (frames, 0);
+        for depth in I::NARROW..=self.leaf_depth {
+            let (count, layer) = (frames << (depth - I::NARROW), &mut self.layers[depth]);
+            layer.before[..count].fill(self.isa.zero());
+            layer.first[..count].fill(self.isa.zero());
+            self.owners.claim(PAIR, depth);
+            self.owners.claim(FIRST, depth);
         }
-        for (level, layer) in self.layers[I::NARROW..=self.leaf_depth].iter_mut().enumerate() {
-            layer.before[..batch.frames << level].fill(self.isa.zero());
-            layer.first[..batch.frames << level].fill(self.isa.zero());
-        }
-    }
-
-    pub fn set_live(&mut self, live: usize) {
-        self.live_slots = self.frames * live;
     }
 
     /// The vectors that the live paths have at `depth`.
     #[inline(always)]
     fn vectors(&self, depth: usize) -> usize {
-        (if Self::HAS_CLONES { self.live_slots } else { 1 }) << (depth - I::NARROW)
-    }
-
-    #[inline(always)]
-    pub fn clone_path(&mut self, from_slot: usize, to_slot: usize) {
-        self.owners[to_slot] = self.owners[from_slot];
+        self.owners.slots() << (depth - I::NARROW)
     }
 
     /// The cluster that the first wide layer hands up for one path.
@@ -133,7 +110,7 @@ impl<I: Lanes, K: Kernel> WideLayers<I, K> {
         let layer = &self.layers[I::NARROW];
         let (owner, first) = match odd_step {
             false => (slot, self.isa.zero()),
-            true => (Self::owned(&self.owners, PAIR, I::NARROW, 0, slot), layer.first[slot]),
+            true => (self.owners.vector(PAIR, I::NARROW, 0, slot), layer.first[slot]),
         };
         hand_up(self.isa, K::entries(I::NARROW), odd_step, layer.stored[owner].as_ref(), first)
     }
@@ -148,79 +125,114 @@ impl<I: Lanes, K: Kernel> WideLayers<I, K> {
     /// Computes the clusters from depth 2 to just above `stale`, at this step of the top.
     #[inline(always)]
     pub fn evaluate_lower(&mut self, step: usize, stale: usize, rebase: &mut impl Rebase<I>) {
-        for depth in (I::NARROW.max(2)..stale.min(self.leaf_depth)).rev() {
-            match (depth + 1 == self.leaf_depth, step >> (depth + 1)) {
-                (true, 0) => self.combine_leaves(0),
-                (true, 1) => self.combine_leaves(1),
-                (true, 2) => self.combine_leaves(2),
-                (true, _) => self.combine_leaves(3),
-                (false, step) if step % 2 == 0 => self.combine(depth, 2, false),
-                (false, _) => self.combine(depth, 2, true),
-            }
+        let mut end = stale.min(self.leaf_depth);
+        if I::NARROW > 0 && end >= DEEP {
+            end = self.evaluate_deep(step, end);
+        }
+        for depth in (I::NARROW.max(2)..end).rev() {
+            self.evaluate(depth, step, None);
             let count = self.vectors(depth);
-            rebase.rebase(depth, &mut self.layers[depth].stored[..count]);
+            rebase.rebase(depth, &mut self.layers[depth].stored[..count], &self.owners);
+        }
+    }
+
+    /// Computes a layer for all paths, or for the one with these slots.
+    #[inline(always)]
+    fn evaluate(&mut self, depth: usize, step: usize, slots: Option<Slots>) {
+        let lanes = self.owners.lanes(PAIR, depth + 1);
+        match (depth + 1 == self.leaf_depth, step >> (depth + 1), lanes) {
+            (true, 0, _) => self.combine_leaves(0, slots),
+            (true, 1, _) => self.combine_leaves(1, slots),
+            (true, 2, _) => self.combine_leaves(2, slots),
+            (true, ..) => self.combine_leaves(3, slots),
+            (false, step, _) if step % 2 == 0 => self.combine(depth, 2, false, None, slots),
+            (false, _, None) => self.combine(depth, 2, true, None, slots),
+            (false, _, Some(lanes)) => self.combine(depth, 2, true, Some(lanes), slots),
         }
     }
 
     /// Where no layer is narrow: the clusters that the top's children hand up at its `step`.
+    /// `has_clones` repeats what the owners know as a constant, which spares list 1 the branches.
     #[inline(always)]
-    pub fn children(&mut self, step: usize, stale: usize) -> [Cluster<I>; 2] {
+    pub fn children(&mut self, step: usize, stale: usize, has_clones: bool) -> [Cluster<I>; 2] {
+        let lanes = |kind, depth| self.owners.lanes(kind, depth).filter(|_| has_clones);
+        let [below, pair, first] = [lanes(PAIR, 2), lanes(PAIR, 1), lanes(FIRST, 1)];
         match (stale > 1, step & 4) {
-            (true, 0) => self.combine(1, 1, false),
-            (true, _) => self.combine(1, 1, true),
+            (true, 0) => self.combine(1, 1, false, None, None),
+            (true, _) => self.combine(1, 1, true, below, None),
             _ => {}
         }
-        let (stored, first) = (&self.layers[1].stored[..2], &self.layers[1].first[..2]);
+        let (isa, layer, entries) = (self.isa, &self.layers[1], K::entries(1));
+        let (stored, firsts, odd) = (&layer.stored[..2], &layer.first[..2], step & 2 != 0);
         [
-            hand_up(self.isa, K::entries(1), step & 2 != 0, stored[0].as_ref(), first[0]),
-            hand_up(self.isa, K::entries(1), step & 2 != 0, stored[1].as_ref(), first[1]),
+            inherit(isa, entries, odd, stored[0].as_ref(), pair, isa.follow(firsts[0], first)),
+            inherit(isa, entries, odd, stored[1].as_ref(), pair, isa.follow(firsts[1], first)),
         ]
     }
 
     /// `shape` is `depth.min(2)`, as a constant.
     #[inline(always)]
-    fn combine(&mut self, depth: usize, shape: usize, odd: bool) {
+    fn combine(
+        &mut self,
+        depth: usize,
+        shape: usize,
+        odd: bool,
+        lanes: Option<I::Vector>,
+        slots: Option<Slots>,
+    ) {
         let (isa, level, entries) = (self.isa, depth - I::NARROW, K::entries(shape + 1));
-        let count = self.vectors(depth);
+        let count = if slots.is_some() { 1 << level } else { self.vectors(depth) };
         let [layer, below, ..] = &mut self.layers[depth..] else {
             unreachable!("leaves are below")
         };
 
-        let (stored, first) =
-            (below.stored.as_chunks::<2>().0, &below.first.as_chunks::<2>().0[..count]);
-        let (out, before, owners) =
-            (&mut layer.stored[..count], &layer.before[..count], &self.owners[..]);
+        let at = slots.unwrap_or_default();
+        let stored = &below.stored.as_chunks::<2>().0[at.pair_below << level..];
+        let first = &below.first.as_chunks::<2>().0[at.first_below << level..][..count];
+        let before = &layer.before[at.before << level..][..count];
+        let out = &mut layer.stored[at.out << level..][..count];
         for i in 0..count {
-            let source = if odd { Self::owned(owners, PAIR, depth + 1, level, i) } else { i };
+            let source = if odd && slots.is_none() {
+                self.owners.vector(PAIR, depth + 1, level, i)
+            } else {
+                i
+            };
             let [a, b] = &stored[source];
             let children = [
-                hand_up(isa, entries, odd, a.as_ref(), first[i][0]),
-                hand_up(isa, entries, odd, b.as_ref(), first[i][1]),
+                inherit(isa, entries, odd, a.as_ref(), lanes, first[i][0]),
+                inherit(isa, entries, odd, b.as_ref(), lanes, first[i][1]),
             ];
             K::combine(isa, shape, &children, before[i], out[i].as_mut());
         }
     }
 
     #[inline(always)]
-    fn combine_leaves(&mut self, step: usize) {
+    fn combine_leaves(&mut self, step: usize, slots: Option<Slots>) {
         let (isa, depth) = (self.isa, self.leaf_depth - 1);
-        let count = self.vectors(depth);
+        let level = depth - I::NARROW;
+        let count = if slots.is_some() { 1 << level } else { self.vectors(depth) };
         let [layer, leaves, ..] = &mut self.layers[depth..] else {
             unreachable!("leaves are below")
         };
 
-        let (out, before) = (&mut layer.stored[..count], &layer.before[..count]);
-        let leaf_before = leaves.before.as_chunks::<2>().0;
-        let leaf_first = &leaves.first.as_chunks::<2>().0[..count];
+        let at = slots.unwrap_or_default();
+        let leaf_before = &leaves.before.as_chunks::<2>().0[at.pair_below << level..];
+        let leaf_first = &leaves.first.as_chunks::<2>().0[at.first_below << level..][..count];
+        let before = &layer.before[at.before << level..][..count];
+        let out = &mut layer.stored[at.out << level..][..count];
         let costs = self.costs[..self.frames * self.order.len()].chunks_exact(2 * K::LEAF);
-        let level = depth - I::NARROW;
+        let lanes = self.owners.lanes(PAIR, depth + 1).filter(|_| step == 3);
         // Slots go through the frames in turn, as the costs do.
         for (i, costs) in (0..count).zip(costs.cycle()) {
-            let source =
-                if step == 3 { Self::owned(&self.owners, PAIR, depth + 1, level, i) } else { i };
+            let source = if step == 3 && slots.is_none() {
+                self.owners.vector(PAIR, depth + 1, level, i)
+            } else {
+                i
+            };
+            let [a, b] = leaf_before[source];
             let children = [
-                K::leaf(isa, step, &costs[..K::LEAF], [leaf_before[source][0], leaf_first[i][0]]),
-                K::leaf(isa, step, &costs[K::LEAF..], [leaf_before[source][1], leaf_first[i][1]]),
+                K::leaf(isa, step, &costs[..K::LEAF], [isa.follow(a, lanes), leaf_first[i][0]]),
+                K::leaf(isa, step, &costs[K::LEAF..], [isa.follow(b, lanes), leaf_first[i][1]]),
             ];
             K::combine(isa, 2, &children, before[i], out[i].as_mut());
         }
@@ -235,7 +247,7 @@ impl<I: Lanes, K: Kernel> WideLayers<I, K> {
             self.end_pair(depth, depth + 1 < complete);
         }
         if complete < MAX_DEPTHS {
-            self.claim(FIRST, complete);
+            self.owners.claim(FIRST, complete);
         }
     }
 
@@ -246,38 +258,36 @@ impl<I: Lanes, K: Kernel> WideLayers<I, K> {
         if let [layer, below, ..] = &mut self.layers[depth..=self.leaf_depth] {
             let out = if odd { &mut below.second } else { &mut below.first }.as_chunks_mut().0;
             // A path that went on alone may still use the slot of one that was dropped.
-            let reach = if Self::HAS_CLONES { layer.before.len() } else { count };
+            let reach = if I::NARROW > 0 { layer.before.len() } else { count };
             let (before, first) = (&layer.before[..reach], &layer.first[..reach]);
-            let (out, second, owners) =
-                (&mut out[..count], &layer.second[..count], &self.owners[..]);
+            let (out, second, owners) = (&mut out[..count], &layer.second[..count], &self.owners);
+            let lanes = [owners.lanes(PAIR, depth), owners.lanes(FIRST, depth)];
             for i in 0..count {
-                let before = before[Self::owned(owners, PAIR, depth, level, i)];
-                let first = first[Self::owned(owners, FIRST, depth, level, i)];
+                let before =
+                    self.isa.follow(before[owners.vector(PAIR, depth, level, i)], lanes[0]);
+                let first = self.isa.follow(first[owners.vector(FIRST, depth, level, i)], lanes[1]);
                 out[i] = K::child_inputs::<I>(before, first, second[i]);
             }
         }
         let layer = &mut self.layers[depth];
         std::mem::swap(&mut layer.before, &mut layer.second);
-        self.claim(PAIR, depth);
+        self.owners.claim(PAIR, depth);
     }
+}
 
-    /// Notes that every path has written its own data of this kind.
-    #[inline(always)]
-    fn claim(&mut self, kind: usize, depth: usize) {
-        if Self::HAS_CLONES {
-            for (slot, owners) in self.owners[..self.live_slots].iter_mut().enumerate() {
-                owners[kind][depth] = slot as u16;
-            }
-        }
+/// What a cluster hands up to the paths that have inherited it from these lanes.
+#[inline(always)]
+fn inherit<I: Lanes>(
+    isa: I,
+    entries: usize,
+    odd_step: bool,
+    stored: &[I::Vector],
+    lanes: Option<I::Vector>,
+    first: I::Vector,
+) -> Cluster<I> {
+    let mut own = [isa.never(); 16];
+    for x in 0..2 * entries {
+        own[x] = isa.follow(stored[x], lanes);
     }
-
-    /// The vector that holds the data of vector `index`, where a slot has `2^level` vectors.
-    #[inline(always)]
-    fn owned(owners: &[Owners], kind: usize, depth: usize, level: usize, index: usize) -> usize {
-        if !Self::HAS_CLONES {
-            return index;
-        }
-        let owner = owners[index >> level][kind][depth % MAX_DEPTHS];
-        usize::from(owner) << level | index & ((1 << level) - 1)
-    }
+    hand_up(isa, entries, odd_step, &own, first)
 }

@@ -1,9 +1,13 @@
 //! The vector decoder against the paper's, on every instruction set, given the same rounded input.
 
+mod thinning;
+
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
+use super::stage::Method;
+use super::vector::Thinning;
 use super::*;
 use crate::code::crc::Crc;
 use crate::code::{Constraint, Encoder, Family};
@@ -15,7 +19,7 @@ const SETS: [InstructionSet; 5] = {
 };
 
 /// Any pattern of inputs, including those that no sensible design has.
-fn random_code(random: &mut Random, family: Family, length: usize) -> Code {
+fn random_code(random: &mut Random, family: Family, length: usize, crc: Option<Crc>) -> Code {
     loop {
         let frozen_share = [0.0, 0.2, 0.5, 0.9][random.random_range(0..4)];
         let (mut frozen, mut constraints) = (Vec::new(), Vec::new());
@@ -28,7 +32,9 @@ fn random_code(random: &mut Random, family: Family, length: usize) -> Code {
                 constraints.push(Constraint { index, sum_of });
             }
         }
-        let crc = if random.random_bool(0.3) { "8".parse().unwrap() } else { Crc::NONE };
+        let crc = crc.unwrap_or_else(|| {
+            if random.random_bool(0.3) { "8".parse().unwrap() } else { Crc::NONE }
+        });
         if let Ok(code) = Code::from_parts(family, length, crc, &frozen, constraints) {
             return code;
         }
@@ -46,9 +52,9 @@ fn noisy_frames(random: &mut Random, code: &Code, frames: usize, sigma: f32) -> 
 }
 
 /// The frame as the vector decoder sees it, and the scale.
-fn rounded(decoder: &mut Decoder, frame: &[f32]) -> (Vec<f32>, f32) {
+fn rounded(decoder: &mut Decoder, rounding: Rounding, frame: &[f32]) -> (Vec<f32>, f32) {
     decoder.engines.in_bytes = false;
-    decoder.load(0, decoder.options.list_size, frame);
+    decoder.load(0, rounding, frame);
     let scale = decoder.levels[0].scale;
     (
         frame
@@ -65,11 +71,12 @@ fn assert_same_as_paper(code: &Code, list: usize, soft: &[f32]) {
     let mut decoders = SETS.map(|cap| Decoder::with_cap(code, options, cap).unwrap());
     let mut reference = paper::Decoder::new(code, list).unwrap();
 
+    let rounding = stage::rounding(code, list);
     let mut expected = vec![0; soft.len() / length * bits];
     for (frame, payload) in soft.chunks(length).zip(expected.chunks_mut(bits)) {
-        reference.decode(&rounded(&mut decoders[0], frame).0, payload).unwrap();
+        reference.decode(&rounded(&mut decoders[0], rounding, frame).0, payload).unwrap();
     }
-    let (first_frame, scale) = rounded(&mut decoders[0], &soft[..length]);
+    let (first_frame, scale) = rounded(&mut decoders[0], rounding, &soft[..length]);
     let paths = reference.decode_list(&first_frame).unwrap();
 
     let mut first_reports = None;
@@ -121,7 +128,7 @@ fn random_codes_of_every_short_length() {
     for family in [Family::Cvpc, Family::Arikan] {
         for length in (2..=9).map(|layers| 1 << layers) {
             for list in [1, 2, 3, 4, 5, 8, 11, 16, 17, 32, 33, 70] {
-                let code = random_code(random, family, length);
+                let code = random_code(random, family, length, None);
                 let soft = without_impulses(noisy_frames(random, &code, 1 + 34 / list, 0.6));
                 assert_same_as_paper(&code, list, &soft);
                 // Hard decisions are full of ties.
@@ -224,8 +231,8 @@ fn bytes_are_in_doubt_where_they_differ() {
         frame.iter_mut().step_by(4).for_each(|value| *value = 6.0_f32.copysign(*value));
         let [exact, bytes] = [false, true].map(|in_bytes| {
             decoder.engines.in_bytes = in_bytes;
-            decoder.load(0, 1, &frame);
-            decoder.engines.current().decode(1, 1, None);
+            decoder.load(0, Rounding::coarse(1024), &frame);
+            decoder.engines.current().decode_thinned(1, 1, 0);
             decoder.read_best_path(0);
             decoder.payload.clone()
         });
@@ -245,6 +252,7 @@ fn long_codes_do_not_saturate() {
         ("4096,256", 2, 100.0),
         ("8192,4096,crc=none", 3, 0.9),
         ("16384,2048,family=arikan", 2, 100.0),
+        ("16384,12000", 9, 0.7),
         ("65536,4096,crc=none", 2, 3.0),
         ("65536,8192", 1, 100.0),
     ] {

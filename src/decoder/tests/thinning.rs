@@ -1,0 +1,203 @@
+//! Thinned lists against a plain statement of their rule, on the paper's soft values.
+
+use super::*;
+use crate::paper::{Algorithm, Processor};
+
+/// The inputs and the penalty.
+type Path = (Vec<u8>, u16);
+
+/// The paths of a thinned list, best first, with penalties counted from the best.
+fn thinned_list(code: &Code, list: usize, margin: u8, soft: &[f32]) -> Vec<Path> {
+    let replay = |inputs: &[u8]| {
+        let mut processor =
+            Processor::new(code.family(), code.length(), Algorithm::Efficient).unwrap();
+        processor.start(soft).unwrap();
+        inputs.iter().for_each(|&bit| processor.decide(bit == 1).unwrap());
+        processor
+    };
+    let mut lanes: Vec<Option<(Path, Processor)>> = (0..list).map(|_| None).collect();
+    lanes[0] = Some(((Vec::new(), 0), replay(&[])));
+    for phase in 0..code.length() {
+        let mut rivals = Vec::new();
+        for ((inputs, penalty), processor) in lanes.iter_mut().flatten() {
+            let value = processor.value().unwrap();
+            let (better, gap) = (u8::from(value > 0.0), value.abs() as u16);
+            let bit = match code.input(phase) {
+                Input::Frozen => 0,
+                Input::Dynamic(terms) => terms.iter().fold(0, |sum, &i| sum ^ inputs[i as usize]),
+                Input::Payload | Input::Crc => better,
+            };
+            rivals.push(([&inputs[..], &[1 - bit]].concat(), *penalty + gap));
+            *penalty += if bit == better { 0 } else { gap };
+            inputs.push(bit);
+            processor.decide(bit == 1).unwrap();
+        }
+        if !code.is_free(phase) {
+            continue;
+        }
+        let limit =
+            lanes.iter().flatten().map(|(path, _)| path.1).min().unwrap() + u16::from(margin);
+        lanes.iter_mut().for_each(|lane| drop(lane.take_if(|(path, _)| path.1 > limit)));
+        rivals.sort_by_key(|rival| rival.1);
+        for rival in rivals {
+            let to_beat = |lane: usize| lanes[lane].as_ref().map_or(limit + 1, |(path, _)| path.1);
+            let worst = (0..list).rev().max_by_key(|&lane| to_beat(lane)).unwrap();
+            if rival.1 < to_beat(worst) {
+                let processor = replay(&rival.0);
+                lanes[worst] = Some((rival, processor));
+            }
+        }
+    }
+    let mut paths: Vec<Path> = lanes.into_iter().flatten().map(|(path, _)| path).collect();
+    paths.sort_by_key(|path| path.1);
+    paths.iter().map(|(inputs, penalty)| (inputs.clone(), penalty - paths[0].1)).collect()
+}
+
+/// Takes the frames through one stage, and returns each one's paths and whether they stand.
+fn run_stage(
+    decoder: &mut Decoder,
+    stage: usize,
+    Thinning { rounding, margin }: Thinning,
+    soft: &[f32],
+) -> Vec<(Vec<Path>, bool)> {
+    let Stage { list, method, batch_frames, .. } = decoder.stages[stage];
+    let length = decoder.code.length();
+    decoder.engines.in_bytes = matches!(method, Method::Bytes { .. });
+    let mut results = Vec::new();
+    for batch in soft.chunks(batch_frames * length) {
+        for (place, frame) in batch.chunks(length).enumerate() {
+            decoder.load(place, rounding, frame);
+        }
+        let (engine, mut ranking) = (decoder.engines.current(), Vec::new());
+        engine.decode_thinned(batch.len() / length, list, margin);
+        for place in 0..batch.len() / length {
+            engine.rank(place, &mut ranking);
+            let path = |&(penalty, lane): &(u16, u16)| {
+                let (mut words, mut inputs) = (vec![0; length / 64], vec![0; length]);
+                engine.inputs(lane, &mut words);
+                bits::unpack(&words, &mut inputs);
+                (inputs, penalty - ranking[0].0)
+            };
+            let stands = matches!(method, Method::Thinned { .. }) || engine.is_certain(place);
+            results.push((ranking.iter().map(path).collect(), stands));
+        }
+    }
+    results
+}
+
+/// Checks every thinned stage, and returns how many results in bytes stood and how many were wrong.
+fn assert_rule_is_kept(code: &Code, thinning: Thinning, soft: &[f32]) -> [usize; 2] {
+    let mut decoders =
+        SETS.map(|cap| Decoder::with_cap(code, DecoderOptions::new(16), cap).unwrap());
+    let Thinning { rounding, margin } = thinning;
+    let (mut certain, mut wrong) = (0, 0);
+    for list in [2, 4, 8] {
+        let expected: Vec<_> = soft
+            .chunks(code.length())
+            .map(|frame| {
+                thinned_list(code, list, margin, &rounded(&mut decoders[0], rounding, frame).0)
+            })
+            .collect();
+        for (set, decoder) in SETS.iter().zip(&mut decoders) {
+            for stage in 0..decoder.stages.len() {
+                if decoder.stages[stage].list != list {
+                    continue;
+                }
+                let results = run_stage(decoder, stage, thinning, soft);
+                for ((paths, stands), expected) in results.iter().zip(&expected) {
+                    assert!(
+                        paths == expected || !stands,
+                        "{set:?}, list {list}, {}",
+                        code.to_toml()
+                    );
+                    certain += usize::from(*stands && decoder.engines.in_bytes);
+                    wrong += usize::from(paths != expected);
+                }
+                // A lone frame takes other lanes.
+                assert!(
+                    run_stage(decoder, stage, thinning, &soft[..code.length()]) == results[..1]
+                );
+            }
+        }
+    }
+    [certain, wrong]
+}
+
+#[test]
+fn random_codes_keep_the_rule() {
+    let random = &mut Random::seed_from_u64(9);
+    for (family, length) in [Family::Cvpc, Family::Arikan]
+        .into_iter()
+        .flat_map(|family| [64, 64, 64, 128, 128, 256].map(|length| (family, length)))
+    {
+        let code =
+            std::iter::repeat_with(|| random_code(random, family, length, Some(Crc::DEFAULT)))
+                .find(|code| code.is_free(length - 1))
+                .unwrap();
+        let thinning = Thinning::new(&code, 2, 16).unwrap();
+        let soft = without_impulses(noisy_frames(random, &code, 19, 0.7));
+        assert_rule_is_kept(&code, thinning, &soft);
+        // Hard decisions are full of ties.
+        assert_rule_is_kept(
+            &code,
+            thinning,
+            &soft.iter().map(|value| value.signum()).collect::<Vec<_>>(),
+        );
+    }
+}
+
+#[test]
+fn designed_codes_keep_the_rule() {
+    let random = &mut Random::seed_from_u64(10);
+    for (name, frames, sigma) in [
+        ("512,384", 5, 0.55),
+        ("1024,512", 5, 0.86),
+        ("2048,512,family=arikan", 2, 1.3),
+        ("4096,2048", 2, 0.87),
+    ] {
+        let code = Code::new(name).unwrap();
+        let thinning = Thinning::new(&code, 2, 16).unwrap();
+        assert_rule_is_kept(&code, thinning, &noisy_frames(random, &code, frames, sigma));
+    }
+}
+
+/// Without the doubt some lists would be wrong, and without the certainty none would be fast.
+#[test]
+fn lists_in_bytes_are_in_doubt_where_they_differ() {
+    let random = &mut Random::seed_from_u64(11);
+    let code = Code::new("512,40").unwrap();
+    let thinning = Thinning { rounding: Rounding { mean_cost: 24 }, margin: 60 };
+    let mut soft: Vec<f32> = (0..60)
+        .flat_map(|round| noisy_frames(random, &code, 1, 0.2 + round as f32 / 70.0))
+        .collect();
+    // Every fourth value is large, and they all fall in the same nodes.
+    soft.iter_mut().step_by(4).for_each(|value| *value = 6.0_f32.copysign(*value));
+    let [certain, wrong] = assert_rule_is_kept(&code, thinning, &soft);
+    if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+        assert!(certain >= 20 && wrong >= 20, "{certain} certain, {wrong} wrong");
+    }
+}
+
+/// Which lanes a frame gets depends on how many others fail.
+#[test]
+fn widening_gives_one_result_for_every_batch() {
+    let random = &mut Random::seed_from_u64(12);
+    let code = Code::new("256,112").unwrap();
+    let soft = noisy_frames(random, &code, 600, 0.95);
+    let decode = |cap, frames: usize| {
+        let mut decoder = Decoder::with_cap(&code, DecoderOptions::new(32), cap).unwrap();
+        let (mut payload, mut reports) = (vec![0; 600 * 112], vec![Report::default(); 600]);
+        let outputs = payload.chunks_mut(frames * 112).zip(reports.chunks_mut(frames));
+        for (soft, (payload, reports)) in soft.chunks(frames * 256).zip(outputs) {
+            decoder.decode(soft, payload, Some(reports)).unwrap();
+        }
+        (payload, reports)
+    };
+    let expected = decode(InstructionSet::Portable, 1);
+    for list in [1, 2, 4, 8, 32] {
+        assert!(expected.1.iter().filter(|report| report.list_size == list).count() >= 20);
+    }
+    for (cap, frames) in SETS.into_iter().flat_map(|cap| [(cap, 1), (cap, 50), (cap, 600)]) {
+        assert!(decode(cap, frames) == expected, "{cap:?}, {frames} frames a call");
+    }
+}
