@@ -83,3 +83,8 @@ foreach(file IN LISTS test_files)
     add_test(NAME ${name} COMMAND ${python} -m pytest -q -p no:cacheprovider "${file}")
     set_tests_properties(${name} PROPERTIES TIMEOUT 300)
 endforeach()
+
+# Only its test builds this program.
+add_executable(custom_buffer EXCLUDE_FROM_ALL tests/custom_buffer.cc)
+target_compile_options(custom_buffer PRIVATE -O0)
+target_link_libraries(custom_buffer PRIVATE gnuradio-cvpc gnuradio::gnuradio-blocks)

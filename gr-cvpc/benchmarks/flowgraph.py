@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure decoder_fb in a flowgraph against the bare C library, and two threads against one.
 
-The last column is what the machine gives two threads that share nothing. All are run in turn, round
-after round, and each ratio is the median over the rounds. Times are wall-clock, so this needs two
-idle cores.
+Threads are timed behind a source that does no work, and behind a file, whose reading takes part of
+their cores. The ceiling is what the machine gives two threads that share nothing. All are run in
+turn, round after round, and each ratio is the median over the rounds. Times are wall-clock, so this
+needs two idle cores.
 """
 
 import argparse
@@ -12,7 +13,6 @@ import statistics
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, cvpc, gr
@@ -26,10 +26,28 @@ CASES = [
     ("n = 4096, list up to 32", "4096,2048", 32, False, 1.25),
 ]
 SOFT_VALUES = 1 << 22
+WARM_UP_SECONDS = 0.1
 
 
 class Options(ctypes.Structure):
     _fields_ = [(name, ctypes.c_uint32) for name in ("size", "list_size", "fixed_list", "polarity")]
+
+
+class IdleSource(gr.sync_block):
+    """Fills its buffer with whole frames once, and from then on only says that it has."""
+
+    def __init__(self, soft: np.ndarray) -> None:
+        super().__init__("idle_source", None, [np.float32])
+        self.soft = np.resize(soft, soft.size * 5 // 4)
+        self.set_log_level("warn")
+        self.set_min_output_buffer(self.soft.size)
+        # Few calls, as Python makes each of them slow.
+        self.set_output_multiple(self.soft.size // 2)
+
+    def work(self, _inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        fresh = self.soft[self.nitems_written(0) :][: outputs[0].size]
+        outputs[0][: fresh.size] = fresh
+        return int(outputs[0].size)
 
 
 def noisy_frames(code: str, ebn0: float) -> np.ndarray:
@@ -67,49 +85,72 @@ def library_seconds(code: str, list_size: int, fixed: bool, soft: np.ndarray, pa
     return seconds
 
 
-def flowgraph_speed(decoder: gr.basic_block, soft: Path, bits: int) -> float:
-    """Frames a second while decoding about `bits` bits from the file, with default buffers."""
+def next_delivery(decoder: gr.basic_block) -> tuple[int, float]:
+    """Wait for the end of the decoder's current call, and give its frame count and the time."""
+    frames = decoder.frames()
+    while decoder.frames() == frames:
+        time.sleep(0.0005)
+    return decoder.frames(), time.perf_counter()
+
+
+def flowgraph_speed(source: gr.basic_block, decoder: gr.basic_block, seconds: float) -> float:
+    """Frames a second in the steady state."""
     top = gr.top_block()
-    source = blocks.file_source(gr.sizeof_float, str(soft), repeat=True)
-    top.connect(source, decoder, blocks.head(1, bits), blocks.null_sink(1))
-    started = time.perf_counter()
-    top.run()
-    return float(decoder.frames() / (time.perf_counter() - started))
+    top.connect(source, decoder, blocks.null_sink(1))
+    top.start()
+    time.sleep(WARM_UP_SECONDS)
+    first, started = next_delivery(decoder)
+    time.sleep(seconds)
+    last, ended = next_delivery(decoder)
+    top.stop()
+    top.wait()
+    if decoder.failed_frames() > last / 20:
+        raise RuntimeError("too many frames failed: the source does not repeat whole frames")
+    return (last - first) / (ended - started)
+
+
+def measure(
+    code: str, list_size: int, fixed: bool, ebn0: float, rounds: int, seconds: float
+) -> list[float]:
+    """The figures of one row."""
+    soft, sizes = noisy_frames(code, ebn0), cvpc.code_info(code)
+    passes = 1 + int(seconds / library_seconds(code, list_size, fixed, soft, 1))
+    job, frames = (code, list_size, fixed, soft, passes), passes * SOFT_VALUES // sizes.length
+
+    def speed(source: gr.basic_block, threads: int) -> float:
+        decoder = cvpc.decoder_fb(code, list_size, fixed_list=fixed, threads=threads)
+        return flowgraph_speed(source, decoder, seconds)
+
+    rows = []
+    with tempfile.NamedTemporaryFile() as file, ThreadPoolExecutor(2) as pool:
+        soft.tofile(file.name)
+        for _ in range(rounds):
+            idle_two, idle_one = (speed(IdleSource(soft), threads) for threads in (2, 1))
+            two, one = (
+                speed(blocks.file_source(gr.sizeof_float, file.name, repeat=True), threads)
+                for threads in (2, 1)
+            )
+            bare = frames / library_seconds(*job)
+            pair = [pool.submit(library_seconds, *job) for _ in range(2)]
+            both = sum(frames / run.result() for run in pair)
+            mbps = bare * sizes.payload_bits / 1e6
+            rows.append((mbps, one / bare, idle_two / idle_one, two / one, both / bare))
+    return [statistics.median(column) for column in zip(*rows, strict=True)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3)
-    # What workers decode ahead of the end is not counted, which shows in a shorter run.
-    parser.add_argument("--seconds", type=float, default=2.0, help="the least that one run takes")
+    parser.add_argument("--rounds", type=int, default=15)
+    parser.add_argument("--seconds", type=float, default=0.4, help="the least that one run takes")
     args = parser.parse_args()
 
-    print("| Decoder | Library, Mb/s | Flowgraph / library | Two threads / one | Ceiling |")
-    print("|---|---|---|---|---|")
+    print(
+        "| Decoder | Library, Mb/s | Flowgraph / library | Two threads / one "
+        "| The same behind a file | Ceiling |"
+    )
+    print("|---|---|---|---|---|---|")
     for name, code, list_size, fixed, ebn0 in CASES:
-        soft = noisy_frames(code, ebn0)
-        passes = 1 + int(args.seconds / library_seconds(code, list_size, fixed, soft, 1))
-        sizes = cvpc.code_info(code)
-        frames = passes * SOFT_VALUES // sizes.length
-        rounds = []
-        with tempfile.NamedTemporaryFile() as file:
-            soft.tofile(file.name)
-            for _ in range(args.rounds):
-                bare = frames / library_seconds(code, list_size, fixed, soft, passes)
-                one, two = (
-                    flowgraph_speed(
-                        cvpc.decoder_fb(code, list_size, fixed_list=fixed, threads=threads),
-                        Path(file.name),
-                        frames * sizes.payload_bits,
-                    )
-                    for threads in (1, 2)
-                )
-                with ThreadPoolExecutor(2) as pool:
-                    job = (code, list_size, fixed, soft, passes)
-                    pair = [pool.submit(library_seconds, *job) for _ in range(2)]
-                both = sum(frames / run.result() for run in pair)
-                rounds.append((bare * sizes.payload_bits / 1e6, one / bare, two / one, both / bare))
-        speed, *ratios = (statistics.median(column) for column in zip(*rounds, strict=True))
+        speed, *ratios = measure(code, list_size, fixed, ebn0, args.rounds, args.seconds)
         cells = " | ".join(f"{ratio:.2f}" for ratio in ratios)
         print(f"| {name} | {speed:.1f} | {cells} |", flush=True)
 

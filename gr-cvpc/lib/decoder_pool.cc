@@ -38,25 +38,20 @@ void decoder_pool::finish()
         thread.join();
 }
 
-void decoder_pool::offer(const float* soft, size_t frames)
+void decoder_pool::offer(const float* soft, uint8_t* payload, size_t frames)
 {
     // Even a few frames are spread over all threads.
     const size_t most = std::min((frames - 1) / d_threads.size() + 1, d_share_frames);
     const std::lock_guard guard(d_mutex);
     while (d_queued < frames) {
-        const float* first = soft + d_queued * d_length;
+        const float* in = soft + d_queued * d_length;
+        uint8_t* out = payload + d_queued * d_payload_bits;
         const size_t count = std::min(most, frames - d_queued);
-        d_shares.emplace_back([this, first, count](cvpc_decoder* decoder) {
-            result out{std::vector<uint8_t>(count * d_payload_bits),
-                       std::vector<cvpc_report>(count)};
-            check(cvpc_decode(decoder,
-                              first,
-                              count * d_length,
-                              out.payload.data(),
-                              out.payload.size(),
-                              out.reports.data(),
-                              count));
-            return out;
+        d_shares.emplace_back([this, in, out, count](cvpc_decoder* decoder) {
+            result reports(count);
+            check(cvpc_decode(
+                decoder, in, count * d_length, out, count * d_payload_bits, reports.data(), count));
+            return reports;
         });
         d_results.push_back(d_shares.back().get_future());
         d_queued += count;
@@ -64,18 +59,16 @@ void decoder_pool::offer(const float* soft, size_t frames)
     }
 }
 
-void decoder_pool::take(uint8_t* payload, cvpc_report* reports, size_t frames)
+void decoder_pool::take(cvpc_report* reports, size_t frames)
 {
     while (frames > 0) {
-        if (d_taken == d_current.reports.size()) {
+        if (d_taken == d_current.size()) {
             d_current = d_results.front().get();
             d_results.pop_front();
             d_taken = 0;
         }
-        const size_t count = std::min(frames, d_current.reports.size() - d_taken);
-        payload = std::copy_n(
-            &d_current.payload[d_taken * d_payload_bits], count * d_payload_bits, payload);
-        reports = std::copy_n(&d_current.reports[d_taken], count, reports);
+        const size_t count = std::min(frames, d_current.size() - d_taken);
+        reports = std::copy_n(&d_current[d_taken], count, reports);
         d_taken += count;
         d_queued -= count;
         frames -= count;

@@ -26,17 +26,15 @@ public:
                  size_t share_frames);
     ~decoder_pool();
 
-    //! Says that the next \p frames frames lie at \p soft, and stay there until they are taken.
-    void offer(const float* soft, size_t frames);
+    //! Says that the next \p frames frames lie at \p soft, and that their bits go to \p payload.
+    //! Both buffers stay until the frames are taken.
+    void offer(const float* soft, uint8_t* payload, size_t frames);
 
     //! Waits for the next \p frames of the frames that were offered.
-    void take(uint8_t* payload, cvpc_report* reports, size_t frames);
+    void take(cvpc_report* reports, size_t frames);
 
 private:
-    struct result {
-        std::vector<uint8_t> payload;
-        std::vector<cvpc_report> reports;
-    };
+    using result = std::vector<cvpc_report>;
 
     void work(cvpc_decoder* decoder);
     void finish();

@@ -49,6 +49,12 @@ bool framed_block::start()
 {
     d_aligned = pmt::is_null(d_align_key);
     d_left = 0;
+    // Aligned frames are known only within a call, and a custom buffer moves items between two.
+    const auto stays = [](const gr::buffer_sptr& buffer) {
+        return buffer->get_mapping_type() == gr::buffer_mapping_type::double_mapped;
+    };
+    d_sees_ahead = pmt::is_null(d_align_key) && stays(detail()->input(0)->buffer()) &&
+                   stays(detail()->output(0));
     return true;
 }
 
@@ -73,9 +79,11 @@ int framed_block::general_work(int noutput_items,
                                gr_vector_void_star& output_items)
 {
     get_tags_in_window(d_tags, 0, 0, ninput_items[0]);
-    const int used = find_frames(ninput_items[0], std::min(noutput_items / d_out_size, d_batch));
+    const int room = noutput_items / d_out_size;
+    const int used = find_frames(ninput_items[0], std::min(room, d_batch));
     if (!d_starts.empty()) {
-        d_ahead = pmt::is_null(d_align_key) ? (ninput_items[0] - used) / d_in_size : 0;
+        const int frames = std::min(ninput_items[0] / d_in_size, room);
+        d_ahead = d_sees_ahead ? frames - d_starts.size() : 0;
         process(gather(input_items[0]), static_cast<uint8_t*>(output_items[0]), d_starts.size());
         forward_tags();
     }

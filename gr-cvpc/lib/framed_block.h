@@ -35,7 +35,7 @@ protected:
     uint64_t input_offset(size_t frame) { return nitems_read(0) + d_starts[frame]; }
     uint64_t output_offset(size_t frame) { return nitems_written(0) + frame * d_out_size; }
 
-    //! How many whole frames follow those of the current call in place, and will come next.
+    //! How many whole frames will come next that follow the current ones in both buffers.
     size_t frames_ahead() const { return d_ahead; }
 
     const int d_in_size;
@@ -49,6 +49,7 @@ private:
 
     const pmt::pmt_t d_align_key;
     int d_batch = INT_MAX;
+    bool d_sees_ahead = false;
     int d_ahead = 0;
     int d_left = 0;
     bool d_aligned = false;

@@ -71,7 +71,7 @@ public:
         return framed_block::start();
     }
 
-    // The workers read the input buffer, which may go away now.
+    // The workers use the buffers, which may go away now.
     bool stop() override
     {
         d_pool.reset();
@@ -101,8 +101,8 @@ private:
     void decode(const float* soft, uint8_t* payload, size_t frames)
     {
         if (d_pool) {
-            d_pool->offer(soft, frames + frames_ahead());
-            d_pool->take(payload, d_reports.data(), frames);
+            d_pool->offer(soft, payload, frames + frames_ahead());
+            d_pool->take(d_reports.data(), frames);
         } else {
             check(cvpc_decode(d_decoders[0].get(),
                               soft,

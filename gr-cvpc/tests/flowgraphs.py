@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Small flowgraphs and test signals that the tests share."""
 
+import os
 import subprocess
 import time
 from pathlib import Path
@@ -10,6 +11,7 @@ import pmt
 from gnuradio import blocks, cvpc, gr
 
 MODULE = Path(__file__).resolve().parents[1]
+BUILD = Path(os.environ["CVPC_BUILD_DIR"])
 CODE, N, K = "1024,512", 1024, 512
 SOURCES = {"u": blocks.vector_source_b, "f": blocks.vector_source_f, "c": blocks.vector_source_c}
 

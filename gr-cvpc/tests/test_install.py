@@ -5,9 +5,8 @@ import os
 import sys
 from pathlib import Path
 
-from flowgraphs import MODULE, run_program
+from flowgraphs import BUILD, MODULE, run_program
 
-BUILD = Path(os.environ["CVPC_BUILD_DIR"])
 # Naming a component keeps the manifest of the user's own installation from being overwritten.
 INSTALL = ["cmake", "--install", BUILD, "--component", "Unspecified"]
 MANIFEST = BUILD / "install_manifest_Unspecified.txt"

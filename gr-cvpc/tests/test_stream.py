@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from flowgraphs import (
+    BUILD,
     CODE,
     K,
     Listener,
@@ -14,6 +15,7 @@ from flowgraphs import (
     encode,
     noise,
     random_bits,
+    run_program,
     run_until,
     source,
     stream,
@@ -103,6 +105,11 @@ def test_threads_and_batches_change_nothing():
         sink, reports = decode_with_reports(cvpc.decoder_fb(CODE, 4, threads=threads), soft)
         assert_array_equal(data(sink), data(expected))
         assert reports == expected_reports
+
+
+def test_threads_can_feed_a_block_with_a_custom_buffer():
+    run_program("cmake", "--build", BUILD, "--target", "custom_buffer")
+    assert "960000 bits, intact" in run_program(BUILD / "custom_buffer")
 
 
 def test_reports_describe_each_frame():
