@@ -4,6 +4,7 @@ mod narrow;
 mod phases;
 mod prune;
 mod record;
+mod single;
 
 use fearless_simd::prelude::*;
 
@@ -283,7 +284,7 @@ impl<I: Isa, K: Kernel> ExactEngine for ListEngine<I, K> {
         let earliest = bounds.iter().map(|bound| bound.phase).fold(0, usize::max);
         let mut phase = self.first_phase();
         for end in (earliest..single.unwrap_or(usize::MAX).min(self.length() - 2)).step_by(SPAN) {
-            self.decode_phases::<true>(std::mem::replace(&mut phase, end)..end);
+            self.decode_phases(std::mem::replace(&mut phase, end)..end);
             let is_alone = |(frame, bound): (usize, &Bound)| {
                 self.lanes(frame).skip(1).all(|lane| self.penalty(lane) > bound.penalty)
             };

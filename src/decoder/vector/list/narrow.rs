@@ -73,6 +73,21 @@ impl<I: Isa, K: Kernel> NarrowLayers<I, K> {
         [zero, one]
     }
 
+    /// The same for an even `step`, but returns the top's cluster and does not store it.
+    #[inline(always)]
+    pub fn top_cluster(&mut self, wide: &Wide<I, K>, step: usize, stale: usize) -> [I::Vector; 4] {
+        if stale > 1 {
+            self.evaluate_layer(wide, 1, step);
+        }
+        let children = match is_odd(step, 1) {
+            false => self.children(wide, 0, 0, false),
+            true => self.children(wide, 0, 0, true),
+        };
+        let mut cluster = [self.isa.zero(); 4];
+        K::combine(self.isa, 0, &children, self.nodes[0].before, &mut cluster);
+        cluster
+    }
+
     /// The penalties for the input after the last step, given the bit of that step.
     #[inline(always)]
     pub fn last_penalties(&self, wide: &Wide<I, K>, bit: I::Vector) -> [I::Vector; 2] {

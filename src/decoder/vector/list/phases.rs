@@ -15,28 +15,24 @@ use crate::decoder::vector::layout::Batch;
 use crate::decoder::vector::schedule::Rule;
 
 impl<I: Isa, K: Kernel> ListEngine<I, K> {
-    /// Decodes phases before the last two. Without `SPLITS` each frame has one path.
-    pub(super) fn decode_phases<const SPLITS: bool>(&mut self, phases: Range<usize>) {
+    /// Decodes phases before the last two, with the whole list.
+    pub(super) fn decode_phases(&mut self, phases: Range<usize>) {
         self.isa.call(
             #[inline(always)]
             || {
                 for phase in phases {
                     let (step, rule) = (phase + K::FIRST_STEP, self.schedule.phases[phase].rule);
-                    let vectors = if SPLITS { self.vectors } else { 1 };
                     if rule == Rule::Free {
-                        self.choose(vectors, rule, step, SPLITS, false);
-                        if SPLITS {
-                            self.split(step);
-                        }
+                        self.choose(rule, step, true, false);
+                        self.split(step);
                     } else {
-                        for vector in 0..vectors {
+                        for vector in 0..self.vectors {
                             self.paths[vector].bit =
                                 forced_bit(self.isa, &self.record, rule, vector);
                         }
                     }
-                    let vectors = if SPLITS { self.vectors } else { 1 };
-                    self.remember(vectors, phase);
-                    self.advance(vectors, step);
+                    self.remember(phase);
+                    self.advance(step);
                 }
             },
         )
@@ -58,12 +54,13 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             };
             engine.decode_phase(phase, engine.schedule.phases[phase].rule, then);
         };
-        self.decode_phases::<true>(phase..single.min(last_two));
+        let mut next = single.min(last_two);
+        self.decode_phases(phase..next);
         if single < last_two {
             decode_phase(self, single);
-            self.decode_phases::<false>(single + 1..last_two);
+            next = self.decode_single(single + 1..last_two);
         }
-        (last_two..self.length()).for_each(|phase| decode_phase(self, phase));
+        (next..self.length()).for_each(|phase| decode_phase(self, phase));
     }
 
     /// Decodes one phase of any kind, with `then` between choosing the bits and acting on them.
@@ -72,15 +69,15 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
             #[inline(always)]
             || {
                 let (step, size) = (phase + K::FIRST_STEP, self.wide.size());
-                self.choose(self.vectors, rule, step, then != Then::Continue, step == size);
+                self.choose(rule, step, then != Then::Continue, step == size);
                 match then {
                     Then::Split if rule == Rule::Free => self.split(step),
                     Then::KeepBest => self.keep_best(rule, step),
                     _ => {}
                 }
-                self.remember(self.vectors, phase);
+                self.remember(phase);
                 if step + 1 < size {
-                    self.advance(self.vectors, step);
+                    self.advance(step);
                 }
             },
         )
@@ -88,19 +85,12 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
 
     /// Gives each path its forced or its better bit. The other enters the contest or is dropped.
     #[inline(always)]
-    fn choose(
-        &mut self,
-        vectors: usize,
-        rule: Rule,
-        step: usize,
-        splits: bool,
-        is_past_last_step: bool,
-    ) {
+    fn choose(&mut self, rule: Rule, step: usize, splits: bool, is_past_last_step: bool) {
         let (isa, stale) = (self.isa, std::mem::take(&mut self.stale));
         if stale > 2 {
             self.evaluate_lower(step, stale);
         }
-        for (vector, paths) in self.paths[..vectors].iter_mut().enumerate() {
+        for (vector, paths) in self.paths[..self.vectors].iter_mut().enumerate() {
             let [zero, one] = match is_past_last_step {
                 false => paths.layers.evaluate_top(&self.wide, step, stale),
                 true => paths.layers.last_penalties(&self.wide, paths.bit),
@@ -123,7 +113,7 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     }
 
     #[inline(never)]
-    fn evaluate_lower(&mut self, step: usize, stale: usize) {
+    pub(super) fn evaluate_lower(&mut self, step: usize, stale: usize) {
         self.isa.enable(
             #[inline(always)]
             || {
@@ -186,19 +176,22 @@ impl<I: Isa, K: Kernel> ListEngine<I, K> {
     }
 
     #[inline(always)]
-    fn remember(&mut self, vectors: usize, phase: usize) {
-        let flips = self.schedule.flips(phase);
-        self.record.push(self.paths[..vectors].iter().map(|paths| paths.bit), flips);
-        if phase % 16 == 15 || phase + 1 == self.length() {
-            self.record.close_stretch(phase);
-        }
+    fn remember(&mut self, phase: usize) {
+        let bits = self.paths[..self.vectors].iter().map(|paths| paths.bit);
+        self.record.push(phase, bits, self.schedule.flips(phase));
     }
 
     #[inline(always)]
-    fn advance(&mut self, vectors: usize, step: usize) {
-        for paths in &mut self.paths[..vectors] {
+    fn advance(&mut self, step: usize) {
+        for paths in &mut self.paths[..self.vectors] {
             paths.layers.advance(&mut self.wide, step, paths.bit);
         }
+        self.end_step(step);
+    }
+
+    /// Follows the narrow layers' `advance`.
+    #[inline(always)]
+    pub(super) fn end_step(&mut self, step: usize) {
         let complete = step.trailing_ones() as usize;
         if complete >= I::NARROW {
             self.advance_wide(step);
@@ -224,7 +217,12 @@ pub(super) enum Then {
 }
 
 #[inline(always)]
-fn forced_bit<I: Isa>(isa: I, record: &Record<I>, rule: Rule, vector: usize) -> I::Vector {
+pub(super) fn forced_bit<I: Isa>(
+    isa: I,
+    record: &Record<I>,
+    rule: Rule,
+    vector: usize,
+) -> I::Vector {
     match rule {
         Rule::Dynamic(parity) => record.parity(vector, parity),
         _ => isa.splat(0),

@@ -18,6 +18,7 @@ pub(super) struct Record<I: Isa> {
     closed: Vec<Stretch<I::Vector>>,
     /// `open.len()` vectors for each word.
     parities: Vec<I::Vector>,
+    length: usize,
 }
 
 impl<I: Isa> Record<I> {
@@ -28,6 +29,7 @@ impl<I: Isa> Record<I> {
             open: try_vec(empty, vectors)?,
             closed: try_vec(empty, vectors * length.div_ceil(16))?,
             parities: try_vec(isa.splat(0), vectors * parity_words)?,
+            length,
         })
     }
 
@@ -55,7 +57,12 @@ impl<I: Isa> Record<I> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, bits: impl Iterator<Item = I::Vector> + Clone, flips: &[Parities]) {
+    pub fn push(
+        &mut self,
+        phase: usize,
+        bits: impl Iterator<Item = I::Vector> + Clone,
+        flips: &[Parities],
+    ) {
         for (stretch, bit) in self.open.iter_mut().zip(bits.clone()) {
             stretch.bits = stretch.bits + stretch.bits - bit;
         }
@@ -65,11 +72,14 @@ impl<I: Isa> Record<I> {
                 *word ^= bit & flip.mask;
             }
         }
+        if phase % 16 == 15 || phase + 1 == self.length {
+            self.close_stretch(phase);
+        }
     }
 
     /// Closes the stretch that ends with `phase`.
     #[inline(always)]
-    pub fn close_stretch(&mut self, phase: usize) {
+    fn close_stretch(&mut self, phase: usize) {
         let closed = &mut self.closed[phase / 16 * self.open.len()..];
         for (closed, open) in closed.iter_mut().zip(&self.open) {
             *closed = Stretch { bits: open.bits << (15 - phase as u32 % 16), origin: open.origin };
