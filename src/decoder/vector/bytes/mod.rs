@@ -6,10 +6,12 @@
 
 mod phases;
 mod prune;
+mod transpose;
 
 use fearless_simd::prelude::*;
 
 use self::prune::Pruner;
+use self::transpose::Square;
 use super::Engine;
 use super::isa::{ByteLanes, Isa, Lanes};
 use super::kernel::Kernel;
@@ -88,20 +90,25 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
     fn transpose_rows(&mut self) {
         let (isa, length) = (self.isa, self.length());
         let ((costs, order), shift) = (self.layers.costs(0), self.list.ilog2());
-        let mut square = [isa.zero(); MAX_WIDTH];
+        let mut square = Square::new(isa);
         for (index, order) in order.chunks_exact(Self::WIDTH).enumerate() {
-            for lane in 0..Self::WIDTH {
-                let start = (lane >> shift) * Self::row_stride(length) + index * Self::WIDTH;
-                square[lane] = I::Bytes::from_slice(isa.simd(), &self.rows[start..][..Self::WIDTH]);
-            }
-            transpose::<ByteLanes<I>>(&mut square);
-            for (&place, &cost) in order.iter().zip(&square) {
-                let negative = cost.simd_gt(127);
-                costs[usize::from(place)] = [
-                    negative.select(isa.zero(), cost),
-                    negative.select(isa.zero() - cost, isa.zero()),
-                ];
-            }
+            square.read_rows(
+                #[inline(always)]
+                |lane| {
+                    let start = (lane >> shift) * Self::row_stride(length) + index * Self::WIDTH;
+                    I::Bytes::from_slice(isa.simd(), &self.rows[start..][..Self::WIDTH])
+                },
+            );
+            square.write_columns(
+                #[inline(always)]
+                |column, cost| {
+                    let negative = cost.simd_gt(127);
+                    costs[usize::from(order[column])] = [
+                        negative.select(isa.zero(), cost),
+                        negative.select(isa.zero() - cost, isa.zero()),
+                    ];
+                },
+            );
         }
     }
 
@@ -115,32 +122,16 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
                 (*byte, lanes) = (isa.shuffle(*byte, lanes), isa.shuffle(origin, lanes));
             }
         }
-        let mut square = [isa.zero(); MAX_WIDTH];
+        let mut square = Square::new(isa);
         for decisions in self.decisions.chunks_exact_mut(Self::WIDTH) {
-            square[..Self::WIDTH].copy_from_slice(decisions);
-            transpose::<ByteLanes<I>>(&mut square);
-            decisions.copy_from_slice(&square[..Self::WIDTH]);
+            square.read_rows(|row| decisions[row]);
+            square.write_columns(|column, bytes| decisions[column] = bytes);
         }
     }
 
     fn lanes(&self, frame: usize) -> std::ops::Range<usize> {
         frame * self.list..(frame + 1) * self.list
     }
-}
-
-/// Transposes the first vectors of `square`, as many as they have lanes.
-#[inline(always)]
-fn transpose<L: Lanes>(square: &mut [L::Vector; MAX_WIDTH]) {
-    // Each round moves one bit of the row number into the lane number, and one bit back.
-    macro_rules! rounds {
-        ($($distance:literal)*) => { $(if $distance < L::WIDTH {
-            for pair in 0..L::WIDTH / 2 {
-                let low = pair + (pair & !($distance - 1));
-                (square[low], square[low + $distance]) = square[low].interleave(square[low + $distance]);
-            }
-        })* };
-    }
-    rounds!(32 16 8 4 2 1);
 }
 
 impl<I: Isa, K: Kernel> Engine for ByteEngine<I, K> {
