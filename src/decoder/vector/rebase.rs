@@ -1,5 +1,7 @@
 //! Taking off a node the penalty that its entries share, which changes no decision.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::isa::Lanes;
@@ -9,12 +11,13 @@ use crate::error::{Result, try_vec};
 /// The longest transform whose good paths stay clear of 16 bits without rebasing.
 pub(super) const LONGEST_UNREBASED: usize = 4096;
 
-/// Works on each layer once its clusters are computed.
+/// Works on each tile of a layer once its clusters are computed.
 pub(super) trait Rebase<I: Lanes> {
     fn rebase<S: AsMut<[I::Vector]>>(
         &mut self,
         depth: usize,
         clusters: &mut [S],
+        tile: Range<usize>,
         owners: &impl Owners<I>,
     );
 }
@@ -50,8 +53,10 @@ impl<I: Lanes> Rebase<I> for OneLayer<I> {
         &mut self,
         depth: usize,
         clusters: &mut [S],
+        tile: Range<usize>,
         _: &impl Owners<I>,
     ) {
+        debug_assert_eq!(tile, 0..clusters.len());
         if depth != Self::DEPTH || self.shared.is_empty() {
             return;
         }
@@ -117,6 +122,12 @@ impl<I: Lanes> EveryOtherLayer<I> {
         Sum { low: self.isa.shuffle(low, lanes), high: self.isa.shuffle(high, lanes) }
     }
 
+    #[inline(always)]
+    fn add(&self, a: Sum<I::Vector>, b: Sum<I::Vector>) -> Sum<I::Vector> {
+        let low = a.low + b.low;
+        Sum { low, high: a.high + b.high - self.isa.less(low, b.low) }
+    }
+
     /// Rebases one node, and returns what it lost. The rebased nodes below are in these `lanes`.
     #[inline(always)]
     fn rebase_node(
@@ -141,23 +152,29 @@ impl<I: Lanes> Rebase<I> for EveryOtherLayer<I> {
         &mut self,
         depth: usize,
         clusters: &mut [S],
+        tile: Range<usize>,
         owners: &impl Owners<I>,
     ) {
         if depth > self.deepest || depth % 2 != self.deepest % 2 {
             return;
         }
-        let nodes = (1 << depth..).zip(clusters);
+        let (is_first, is_last) = (tile.start == 0, tile.end == clusters.len());
+        let nodes = ((1 << depth) + tile.start..).zip(&mut clusters[tile]);
         let Some(lanes) = owners.lanes(PAIR, depth + 2) else {
             for (node, cluster) in nodes {
                 self.rebase_node(node, cluster.as_mut(), None);
             }
             return;
         };
-        let mut sum = self.sum(depth + 2, lanes);
+        let zero = self.isa.zero();
+        let mut sum = if is_first { Sum { low: zero, high: zero } } else { self.sums[depth] };
         for (node, cluster) in nodes {
-            let least = self.rebase_node(node, cluster.as_mut(), Some(lanes));
-            sum.low += least;
-            sum.high -= self.isa.less(sum.low, least);
+            let low = self.rebase_node(node, cluster.as_mut(), Some(lanes));
+            sum = self.add(sum, Sum { low, high: zero });
+        }
+        // Only now is the layer below complete.
+        if is_last {
+            sum = self.add(sum, self.sum(depth + 2, lanes));
         }
         self.sums[depth] = sum;
     }

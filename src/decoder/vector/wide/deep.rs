@@ -3,25 +3,23 @@
 //! By the time such a layer is read again, most of the paths that wrote it have no descendants. So
 //! all paths take turns in one slot, and the few clusters that are still wanted are computed anew.
 
-use super::WideLayers;
+use super::{Part, WideLayers};
 use crate::decoder::vector::isa::Lanes;
 use crate::decoder::vector::kernel::Kernel;
 use crate::decoder::vector::owners::{FIRST, Owners, PAIR};
 
 /// Between the two steps of a layer at this depth, some four in five paths die out.
 pub(super) const DEEP: usize = 10;
-/// The length times the paths from which the clusters take up to 32 MiB. Tests get there sooner.
-const LARGE: usize = if cfg!(test) { 1 << 14 } else { 1 << 22 };
+/// The length times the paths from which the clusters take up to 4 MiB. Tests get there sooner.
+const LARGE: usize = if cfg!(test) { 1 << 14 } else { 1 << 19 };
 const SHARED_SLOT: usize = 0;
 
 /// The slots that one path's part of a layer is computed from, and written to.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Slots {
-    pub out: usize,
-    pub before: usize,
-    /// What the layer below wrote as its pair of steps began.
-    pub pair_below: usize,
-    pub first_below: usize,
+struct Slots {
+    out: usize,
+    before: usize,
+    pair_below: usize,
+    first_below: usize,
 }
 
 impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
@@ -57,20 +55,25 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
             if (0..slot).all(|earlier| owner(PAIR, depth, earlier) != out) {
                 let [pair_below, first_below] =
                     [PAIR, FIRST].map(|kind| owner(kind, depth + 1, slot));
-                self.evaluate_slot(
-                    depth,
-                    step,
-                    Slots { out, before: out, pair_below, first_below },
-                );
+                let slots = Slots { out, before: out, pair_below, first_below };
+                self.evaluate_slot(depth, step, slots);
             }
         }
     }
 
     #[inline(never)]
     fn evaluate_slot(&mut self, depth: usize, step: usize, slots: Slots) {
+        let start = |slot: usize| slot << (depth - I::NARROW);
+        let part = Part {
+            count: start(1),
+            out: start(slots.out),
+            before: start(slots.before),
+            pair_below: Some(start(slots.pair_below)),
+            first_below: start(slots.first_below),
+        };
         self.isa.enable(
             #[inline(always)]
-            || self.evaluate(depth, step, Some(slots)),
+            || self.evaluate(depth, step, part),
         )
     }
 }

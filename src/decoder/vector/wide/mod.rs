@@ -4,14 +4,36 @@
 //! are vectors `2i` and `2i + 1` of the layer below.
 
 mod deep;
+mod tiles;
 
-use self::deep::{DEEP, Slots};
+use std::ops::Range;
+
+use self::deep::DEEP;
+use self::tiles::Tiles;
 use super::isa::Lanes;
 use super::kernel::{Cluster, Costs, Kernel, hand_up};
 use super::layout::Capacity;
 use super::owners::{FIRST, MAX_DEPTHS, Owners, PAIR};
 use super::rebase::Rebase;
 use crate::error::{Result, try_vec, try_with_capacity};
+
+/// Some vectors of a layer: where they are written, and where what they are computed from begins.
+#[derive(Clone, Copy)]
+struct Part {
+    count: usize,
+    out: usize,
+    before: usize,
+    /// What the layer below wrote as its pair of steps began, unless the owners are to be asked.
+    pair_below: Option<usize>,
+    first_below: usize,
+}
+
+impl Part {
+    #[inline(always)]
+    fn in_place(Range { start, end }: Range<usize>) -> Self {
+        Self { count: end - start, out: start, before: start, pair_below: None, first_below: start }
+    }
+}
 
 struct Layer<I: Lanes, K: Kernel> {
     stored: Vec<K::Stored<I::Vector>>,
@@ -126,28 +148,55 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
     #[inline(always)]
     pub fn evaluate_lower(&mut self, step: usize, stale: usize, rebase: &mut impl Rebase<I>) {
         let mut end = stale.min(self.leaf_depth);
-        if I::NARROW > 0 && end >= DEEP {
+        // Tiles pay only where a path is a lane. Slots do better to stream each layer.
+        if I::NARROW == 0 {
+            for (depth, tile) in Tiles::new::<I::Vector>(2..end) {
+                self.evaluate_tile(depth, step, tile, rebase);
+            }
+            return;
+        }
+        if end >= DEEP {
             end = self.evaluate_deep(step, end);
         }
-        for depth in (I::NARROW.max(2)..end).rev() {
-            self.evaluate(depth, step, None);
-            let count = self.vectors(depth);
-            rebase.rebase(depth, &mut self.layers[depth].stored[..count], &self.owners);
+        for depth in (I::NARROW..end).rev() {
+            self.evaluate_tile(depth, step, 0..self.vectors(depth), rebase);
         }
     }
 
-    /// Computes a layer for all paths, or for the one with these slots.
     #[inline(always)]
-    fn evaluate(&mut self, depth: usize, step: usize, slots: Option<Slots>) {
+    fn evaluate_tile(
+        &mut self,
+        depth: usize,
+        step: usize,
+        tile: Range<usize>,
+        rebase: &mut impl Rebase<I>,
+    ) {
+        self.evaluate(depth, step, Part::in_place(tile.clone()));
+        let count = self.vectors(depth);
+        rebase.rebase(depth, &mut self.layers[depth].stored[..count], tile, &self.owners);
+    }
+
+    #[inline(always)]
+    fn evaluate(&mut self, depth: usize, step: usize, part: Part) {
         let lanes = self.owners.lanes(PAIR, depth + 1);
         match (depth + 1 == self.leaf_depth, step >> (depth + 1), lanes) {
-            (true, 0, _) => self.combine_leaves(0, slots),
-            (true, 1, _) => self.combine_leaves(1, slots),
-            (true, 2, _) => self.combine_leaves(2, slots),
-            (true, ..) => self.combine_leaves(3, slots),
-            (false, step, _) if step % 2 == 0 => self.combine(depth, 2, false, None, slots),
-            (false, _, None) => self.combine(depth, 2, true, None, slots),
-            (false, _, Some(lanes)) => self.combine(depth, 2, true, Some(lanes), slots),
+            (true, 0, _) => self.combine_leaves(0, part),
+            (true, 1, _) => self.combine_leaves(1, part),
+            (true, 2, _) => self.combine_leaves(2, part),
+            (true, ..) => self.combine_leaves(3, part),
+            (false, step, _) if step % 2 == 0 => self.combine(depth, 2, false, None, part),
+            (false, _, None) => self.combine(depth, 2, true, None, part),
+            (false, _, Some(lanes)) => self.combine(depth, 2, true, Some(lanes), part),
+        }
+    }
+
+    /// Where a part's vector `i` finds what the layer below wrote as its pair of steps began.
+    #[inline(always)]
+    fn pair_below(owners: &O, depth: usize, odd: bool, part: Part, i: usize) -> usize {
+        match part.pair_below {
+            Some(start) => start + i,
+            None if odd => owners.vector(PAIR, depth + 1, depth - I::NARROW, part.out + i),
+            None => part.out + i,
         }
     }
 
@@ -158,8 +207,8 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
         let lanes = |kind, depth| self.owners.lanes(kind, depth).filter(|_| has_clones);
         let [below, pair, first] = [lanes(PAIR, 2), lanes(PAIR, 1), lanes(FIRST, 1)];
         match (stale > 1, step & 4) {
-            (true, 0) => self.combine(1, 1, false, None, None),
-            (true, _) => self.combine(1, 1, true, below, None),
+            (true, 0) => self.combine(1, 1, false, None, Part::in_place(0..2)),
+            (true, _) => self.combine(1, 1, true, below, Part::in_place(0..2)),
             _ => {}
         }
         let (isa, layer, entries) = (self.isa, &self.layers[1], K::entries(1));
@@ -178,26 +227,19 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
         shape: usize,
         odd: bool,
         lanes: Option<I::Vector>,
-        slots: Option<Slots>,
+        part: Part,
     ) {
-        let (isa, level, entries) = (self.isa, depth - I::NARROW, K::entries(shape + 1));
-        let count = if slots.is_some() { 1 << level } else { self.vectors(depth) };
+        let (isa, count, entries) = (self.isa, part.count, K::entries(shape + 1));
         let [layer, below, ..] = &mut self.layers[depth..] else {
             unreachable!("leaves are below")
         };
 
-        let at = slots.unwrap_or_default();
-        let stored = &below.stored.as_chunks::<2>().0[at.pair_below << level..];
-        let first = &below.first.as_chunks::<2>().0[at.first_below << level..][..count];
-        let before = &layer.before[at.before << level..][..count];
-        let out = &mut layer.stored[at.out << level..][..count];
+        let stored = below.stored.as_chunks::<2>().0;
+        let first = &below.first.as_chunks::<2>().0[part.first_below..][..count];
+        let before = &layer.before[part.before..][..count];
+        let out = &mut layer.stored[part.out..][..count];
         for i in 0..count {
-            let source = if odd && slots.is_none() {
-                self.owners.vector(PAIR, depth + 1, level, i)
-            } else {
-                i
-            };
-            let [a, b] = &stored[source];
+            let [a, b] = &stored[Self::pair_below(&self.owners, depth, odd, part, i)];
             let children = [
                 inherit(isa, entries, odd, a.as_ref(), lanes, first[i][0]),
                 inherit(isa, entries, odd, b.as_ref(), lanes, first[i][1]),
@@ -207,29 +249,24 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
     }
 
     #[inline(always)]
-    fn combine_leaves(&mut self, step: usize, slots: Option<Slots>) {
-        let (isa, depth) = (self.isa, self.leaf_depth - 1);
-        let level = depth - I::NARROW;
-        let count = if slots.is_some() { 1 << level } else { self.vectors(depth) };
+    fn combine_leaves(&mut self, step: usize, part: Part) {
+        let (isa, count, depth) = (self.isa, part.count, self.leaf_depth - 1);
         let [layer, leaves, ..] = &mut self.layers[depth..] else {
             unreachable!("leaves are below")
         };
 
-        let at = slots.unwrap_or_default();
-        let leaf_before = &leaves.before.as_chunks::<2>().0[at.pair_below << level..];
-        let leaf_first = &leaves.first.as_chunks::<2>().0[at.first_below << level..][..count];
-        let before = &layer.before[at.before << level..][..count];
-        let out = &mut layer.stored[at.out << level..][..count];
-        let costs = self.costs[..self.frames * self.order.len()].chunks_exact(2 * K::LEAF);
+        let leaf_before = leaves.before.as_chunks::<2>().0;
+        let leaf_first = &leaves.first.as_chunks::<2>().0[part.first_below..][..count];
+        let before = &layer.before[part.before..][..count];
+        let out = &mut layer.stored[part.out..][..count];
         let lanes = self.owners.lanes(PAIR, depth + 1).filter(|_| step == 3);
         // Slots go through the frames in turn, as the costs do.
-        for (i, costs) in (0..count).zip(costs.cycle()) {
-            let source = if step == 3 && slots.is_none() {
-                self.owners.vector(PAIR, depth + 1, level, i)
-            } else {
-                i
-            };
-            let [a, b] = leaf_before[source];
+        let all_costs = &self.costs[..self.frames * self.order.len()];
+        let mut rest = &all_costs[2 * K::LEAF * part.before % all_costs.len()..];
+        for i in 0..count {
+            let costs;
+            (costs, rest) = if rest.is_empty() { all_costs } else { rest }.split_at(2 * K::LEAF);
+            let [a, b] = leaf_before[Self::pair_below(&self.owners, depth, step == 3, part, i)];
             let children = [
                 K::leaf(isa, step, &costs[..K::LEAF], [isa.follow(a, lanes), leaf_first[i][0]]),
                 K::leaf(isa, step, &costs[K::LEAF..], [isa.follow(b, lanes), leaf_first[i][1]]),
