@@ -5,6 +5,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, i32x16, u16x32};
+use prefetch_index::prefetch_index;
 
 /// Frames are read this many values at a time; a shorter one is padded with zeros.
 pub(crate) const BLOCK: usize = 32;
@@ -86,6 +87,9 @@ pub(super) fn quantise<S: Simd>(
         let mut negatives = zero;
         for (index, block) in blocks {
             let bits = [load_bits(simd, &block[..16]), load_bits(simd, &block[16..])];
+            // The next frame usually follows, and its survey would wait for memory.
+            prefetch_index(block, soft.len());
+            prefetch_index(block, soft.len() + 16);
             let levels = round(bits[0], scale).saturating_narrow(round(bits[1], scale));
             let negative = signs(bits) ^ flip;
             negatives -= negative;
