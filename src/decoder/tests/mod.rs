@@ -261,6 +261,16 @@ fn long_codes_do_not_saturate() {
     }
 }
 
+/// Pure noise keeps distant relatives alive, and the lists grow into taking turns within a frame.
+#[test]
+fn paths_that_share_the_deep_layers_lose_nothing() {
+    let random = &mut Random::seed_from_u64(41);
+    for (name, list) in [("8192,1500", 20), ("4096,2048,family=arikan", 33), ("32768,9000", 5)] {
+        let code = Code::new(name).unwrap();
+        assert_same_as_paper(&code, list, &noisy_frames(random, &code, 1, 100.0));
+    }
+}
+
 #[test]
 fn instruction_sets_agree_on_hostile_values() {
     let random = &mut Random::seed_from_u64(5);

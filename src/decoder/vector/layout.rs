@@ -62,6 +62,8 @@ pub(super) struct Capacity {
     /// Whole vectors of lanes.
     pub lanes: usize,
     pub paths: usize,
+    /// The most paths in a batch of several frames.
+    pub batched_paths: usize,
 }
 
 impl Capacity {
@@ -72,6 +74,7 @@ impl Capacity {
                 frames: most.frames.max(frames),
                 lanes: most.lanes.max(frames * Batch::stride(width, list)),
                 paths: most.paths.max(frames * list),
+                batched_paths: most.batched_paths.max(if frames > 1 { frames * list } else { 0 }),
             }
         })
     }

@@ -59,7 +59,7 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
 
     pub fn new(isa: I, code: &Code) -> Result<Self> {
         let (isa, length, schedule) = (ByteLanes(isa), code.length(), Schedule::new(code)?);
-        let capacity = Capacity { frames: 1, lanes: Self::WIDTH, paths: 1 };
+        let capacity = Capacity { frames: 1, lanes: Self::WIDTH, paths: 1, batched_paths: 0 };
         Ok(Self {
             isa,
             layers: WideLayers::new(isa, length, capacity, LaneOwners::new(isa, length))?,

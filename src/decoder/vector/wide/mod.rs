@@ -8,7 +8,7 @@ mod tiles;
 
 use std::ops::Range;
 
-use self::deep::DEEP;
+use self::deep::{DEEP, Turns};
 use self::tiles::Tiles;
 use super::isa::Lanes;
 use super::kernel::{Cluster, Costs, Kernel, hand_up};
@@ -51,8 +51,7 @@ pub(super) struct WideLayers<I: Lanes, K: Kernel, O> {
     /// Where each vector of a frame lies among its costs: at the bit-reversed index.
     order: Vec<u16>,
     frames: usize,
-    /// The layers from [`DEEP`] to just above this one have not kept their clusters.
-    unstored: usize,
+    turns: Turns,
     pub owners: O,
 }
 
@@ -70,7 +69,12 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
         });
         for (depth, layer) in layers.iter_mut().enumerate().take(leaf_depth + 1).skip(I::NARROW) {
             let vectors = (capacity.paths << (depth - I::NARROW)) + usize::from(depth == I::NARROW);
-            let stored = try_vec(K::stored(zero), if depth < leaf_depth { vectors } else { 0 })?;
+            let clusters = match depth {
+                _ if depth == leaf_depth => 0,
+                DEEP.. => deep::slots(size, capacity) << (depth - I::NARROW),
+                _ => vectors,
+            };
+            let stored = try_vec(K::stored(zero), clusters)?;
             let bits = || try_vec(zero, vectors);
             *layer = Layer { stored, before: bits()?, first: bits()?, second: bits()? };
         }
@@ -85,7 +89,7 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
             costs: try_vec([zero, isa.never()], capacity.frames * order.len())?,
             order,
             frames: 0,
-            unstored: 0,
+            turns: Turns::new(capacity.paths)?,
             owners,
         })
     }
@@ -110,7 +114,7 @@ impl<I: Lanes, K: Kernel, O: Owners<I>> WideLayers<I, K, O> {
     /// Starts one path a frame, with every earlier input 0.
     #[inline(always)]
     pub fn start(&mut self, frames: usize) {
-        (self.frames, self.unstored) = (frames, 0);
+        (self.frames, self.turns.are_taken) = (frames, false);
         for depth in I::NARROW..=self.leaf_depth {
             let (count, layer) = (frames << (depth - I::NARROW), &mut self.layers[depth]);
             layer.before[..count].fill(self.isa.zero());
