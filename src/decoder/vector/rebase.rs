@@ -1,7 +1,5 @@
 //! Taking off a node the penalty that its entries share, which changes no decision.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 
 use super::isa::Lanes;
@@ -11,13 +9,30 @@ use crate::error::{Result, try_vec};
 /// The longest transform whose good paths stay clear of 16 bits without rebasing.
 pub(super) const LONGEST_UNREBASED: usize = 4096;
 
-/// Works on each tile of a layer once its clusters are computed.
+/// Works on clusters as a layer is computed.
 pub(super) trait Rebase<I: Lanes> {
-    fn rebase<S: AsMut<[I::Vector]>>(
+    /// Whether this layer's nodes go through `children`.
+    #[inline(always)]
+    fn takes_children(&self, _depth: usize) -> bool {
+        false
+    }
+
+    /// Takes what each node's children hand up, in order, while it is in registers.
+    #[inline(always)]
+    fn children(
+        &mut self,
+        _depth: usize,
+        _index: usize,
+        _: [&mut [I::Vector]; 2],
+        _: &impl Owners<I>,
+    ) {
+    }
+
+    /// Takes a layer once it and all below are complete.
+    fn layer<S: AsMut<[I::Vector]>>(
         &mut self,
         depth: usize,
         clusters: &mut [S],
-        tile: Range<usize>,
         owners: &impl Owners<I>,
     );
 }
@@ -49,14 +64,12 @@ impl<I: Lanes> OneLayer<I> {
 
 impl<I: Lanes> Rebase<I> for OneLayer<I> {
     #[inline(always)]
-    fn rebase<S: AsMut<[I::Vector]>>(
+    fn layer<S: AsMut<[I::Vector]>>(
         &mut self,
         depth: usize,
         clusters: &mut [S],
-        tile: Range<usize>,
         _: &impl Owners<I>,
     ) {
-        debug_assert_eq!(tile, 0..clusters.len());
         if depth != Self::DEPTH || self.shared.is_empty() {
             return;
         }
@@ -75,13 +88,14 @@ impl<I: Lanes> Rebase<I> for OneLayer<I> {
     }
 }
 
-/// Rebases every second layer of each path in 8-bit lanes, where an entry may have saturated first.
+/// Rebases what is handed up to every second layer, for each path in 8-bit lanes. An entry may have
+/// saturated first.
 pub(super) struct EveryOtherLayer<I: Lanes> {
     isa: I,
     deepest: usize,
-    /// For each rebased node, from `2^depth` on: the most taken off it and a line of nodes below.
+    /// For each node of those layers, from `2^depth` on: the most taken along a line below it.
     taken: Vec<I::Vector>,
-    /// For each rebased layer, what it and those below have lost in all. Only lists need that.
+    /// For each of those layers, what has been taken below it in all. Only lists need that.
     sums: [Sum<I::Vector>; MAX_DEPTHS],
 }
 
@@ -93,13 +107,12 @@ pub(super) struct Sum<V> {
 }
 
 impl<I: Lanes> EveryOtherLayer<I> {
-    /// Smaller nodes rarely saturate.
+    /// The children of smaller nodes rarely saturate.
     const SMALLEST_NODE: usize = 32;
-    /// The layers above are not rebased.
     const HIGHEST: usize = 2;
 
     pub fn new(isa: I, length: usize) -> Result<Self> {
-        let deepest = ((length / Self::SMALLEST_NODE).ilog2() as usize).max(Self::HIGHEST);
+        let deepest = ((length / Self::SMALLEST_NODE).ilog2() as usize & !1).max(Self::HIGHEST);
         let sums = [Sum { low: isa.zero(), high: isa.zero() }; MAX_DEPTHS];
         Ok(Self { isa, deepest, sums, taken: try_vec(isa.zero(), 2 << deepest)? })
     }
@@ -108,7 +121,7 @@ impl<I: Lanes> EveryOtherLayer<I> {
     /// what each path has lost in all.
     #[inline(always)]
     pub fn taken(&self, owners: &impl Owners<I>) -> (I::Vector, Option<Sum<I::Vector>>) {
-        let depth = Self::HIGHEST + self.deepest % 2;
+        let depth = Self::HIGHEST;
         let taken = most(self.isa, &self.taken[1 << depth..2 << depth]);
         match owners.lanes(PAIR, depth) {
             Some(lanes) => (self.isa.shuffle(taken, lanes), Some(self.sum(depth, lanes))),
@@ -123,60 +136,55 @@ impl<I: Lanes> EveryOtherLayer<I> {
     }
 
     #[inline(always)]
-    fn add(&self, a: Sum<I::Vector>, b: Sum<I::Vector>) -> Sum<I::Vector> {
-        let low = a.low + b.low;
-        Sum { low, high: a.high + b.high - self.isa.less(low, b.low) }
-    }
-
-    /// Rebases one node, and returns what it lost. The rebased nodes below are in these `lanes`.
-    #[inline(always)]
-    fn rebase_node(
-        &mut self,
-        node: usize,
-        cluster: &mut [I::Vector],
-        lanes: Option<I::Vector>,
-    ) -> I::Vector {
-        let least = least(self.isa, cluster);
-        subtract::<I>(cluster, least);
-        self.taken[node] = match self.taken.get(4 * node..4 * node + 4) {
-            Some(below) => least.saturating_add(self.isa.follow(most(self.isa, below), lanes)),
-            None => least,
-        };
-        least
+    fn add_to_sum(&mut self, depth: usize, Sum { low, high }: Sum<I::Vector>) {
+        let sum = &mut self.sums[depth];
+        sum.low += low;
+        sum.high += high - self.isa.less(sum.low, low);
     }
 }
 
 impl<I: Lanes> Rebase<I> for EveryOtherLayer<I> {
     #[inline(always)]
-    fn rebase<S: AsMut<[I::Vector]>>(
+    fn takes_children(&self, depth: usize) -> bool {
+        depth <= self.deepest && depth.is_multiple_of(2)
+    }
+
+    #[inline(always)]
+    fn children(
         &mut self,
         depth: usize,
-        clusters: &mut [S],
-        tile: Range<usize>,
+        index: usize,
+        [even, odd]: [&mut [I::Vector]; 2],
         owners: &impl Owners<I>,
     ) {
-        if depth > self.deepest || depth % 2 != self.deepest % 2 {
-            return;
-        }
-        let (is_first, is_last) = (tile.start == 0, tile.end == clusters.len());
-        let nodes = ((1 << depth) + tile.start..).zip(&mut clusters[tile]);
-        let Some(lanes) = owners.lanes(PAIR, depth + 2) else {
-            for (node, cluster) in nodes {
-                self.rebase_node(node, cluster.as_mut(), None);
+        let (isa, node, lanes) = (self.isa, (1 << depth) + index, owners.lanes(PAIR, depth + 2));
+        let lost = [least(isa, even), least(isa, odd)];
+        subtract::<I>(even, lost[0]);
+        subtract::<I>(odd, lost[1]);
+        self.taken[node] = match self.taken.get(4 * node..4 * node + 4) {
+            Some(&[a, b, c, d]) => {
+                let below = [isa.follow(a.max(b), lanes), isa.follow(c.max(d), lanes)];
+                lost[0].saturating_add(below[0]).max(lost[1].saturating_add(below[1]))
             }
-            return;
+            _ => lost[0].max(lost[1]),
         };
-        let zero = self.isa.zero();
-        let mut sum = if is_first { Sum { low: zero, high: zero } } else { self.sums[depth] };
-        for (node, cluster) in nodes {
-            let low = self.rebase_node(node, cluster.as_mut(), Some(lanes));
-            sum = self.add(sum, Sum { low, high: zero });
+        if lanes.is_some() {
+            let low = lost[0] + lost[1];
+            let both = Sum { low, high: isa.zero() - isa.less(low, lost[0]) };
+            match index {
+                0 => self.sums[depth] = both,
+                _ => self.add_to_sum(depth, both),
+            }
         }
-        // Only now is the layer below complete.
-        if is_last {
-            sum = self.add(sum, self.sum(depth + 2, lanes));
+    }
+
+    #[inline(always)]
+    fn layer<S>(&mut self, depth: usize, _: &mut [S], owners: &impl Owners<I>) {
+        if self.takes_children(depth)
+            && let Some(lanes) = owners.lanes(PAIR, depth + 2)
+        {
+            self.add_to_sum(depth, self.sum(depth + 2, lanes));
         }
-        self.sums[depth] = sum;
     }
 }
 

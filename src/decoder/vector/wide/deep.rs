@@ -4,7 +4,8 @@
 //! computing it anew for the others is faster than a trip to memory. So each holds one path's
 //! clusters at a time, and relatives take their turns together.
 
-use super::{Part, WideLayers};
+use super::WideLayers;
+use super::evaluate::Part;
 use crate::decoder::vector::isa::Lanes;
 use crate::decoder::vector::kernel::Kernel;
 use crate::decoder::vector::layout::Capacity;
