@@ -2,21 +2,21 @@
 #![no_main]
 #![allow(dead_code, unused_imports, reason = "the command's modules also write")]
 
-#[path = "../../src/bin/cvpc/files.rs"]
-mod files;
+#[path = "../../src/bin/cvpc/formats"]
+mod formats {
+    pub mod files;
+    pub mod samples;
+    pub mod text;
+}
 #[path = "../../src/bin/cvpc/messages.rs"]
 mod messages;
-#[path = "../../src/bin/cvpc/samples/mod.rs"]
-mod samples;
-#[path = "../../src/bin/cvpc/text/mod.rs"]
-mod text;
 
 use std::fs;
 use std::sync::LazyLock;
 
-use samples::{Format, ReadOptions, Reader};
+use formats::samples::{Format, ReadOptions, Reader};
+use formats::text::{self, Decimal};
 use tempfile::TempDir;
-use text::Decimal;
 
 const DATASET_BYTES: usize = 256;
 const NAMES: [&str; 6] = ["a.txt", "a.wav", "a.npy", "a.sigmf", "a.sigmf-meta", "a"];

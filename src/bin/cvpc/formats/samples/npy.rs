@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::binary::Layout;
 use super::scalar::{Kind, Scalar};
-use crate::files;
+use crate::formats::files;
 
 const SIGNATURE: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: usize = 1 << 16;

@@ -7,11 +7,11 @@ use anyhow::{Context, Result, ensure};
 use clap::builder::RangedU64ValueParser;
 use cvpc::link::{BurstTransmitter, Complex32, MAX_PACKET_BYTES};
 
-use crate::options::{CodeName, Paths};
-use crate::resample::{Mixer, Resampler};
-use crate::samples::{Format, Signal, Writer};
-use crate::waveform::{Waveform, WaveformOptions};
-use crate::{files, transfer};
+use super::options::{CodeName, Paths};
+use super::resample::{Mixer, Resampler};
+use super::waveform::{Waveform, WaveformOptions};
+use crate::formats::samples::{Format, Signal, Writer};
+use crate::formats::{files, transfer};
 
 /// Symbols of silence at each end, for players and filters that drop their first or last samples.
 const GUARD_SYMBOLS: usize = 64;

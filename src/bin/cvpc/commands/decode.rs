@@ -7,9 +7,10 @@ use anyhow::{Context, Result};
 use cvpc::{Code, Decoder, DecoderOptions, Report, Verdict};
 use num_complex::Complex32;
 
-use crate::options::{CodeName, ListSize, Paths};
-use crate::samples::{Format, ReadOptions, Reader};
-use crate::{files, messages};
+use super::options::{CodeName, ListSize, Paths};
+use crate::formats::files;
+use crate::formats::samples::{Format, ReadOptions, Reader};
+use crate::messages;
 
 /// The frames that are tried again in other ways when all have failed.
 const TRIAL_FRAMES: usize = 6;
@@ -119,7 +120,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     } else if all_failed {
         messages::say(find_cause(&args, &code, &reader, &tally.head));
     }
-    Ok(crate::status(tally.failed == 0 && !all_failed))
+    Ok(super::status(tally.failed == 0 && !all_failed))
 }
 
 /// Decodes the whole frames of `samples`, and appends their payload to `bits`.

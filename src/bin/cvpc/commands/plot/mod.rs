@@ -14,7 +14,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 
-use crate::files;
+use crate::formats::files;
 use axis::{Horizontal, Vertical};
 use draw::Figure;
 

@@ -29,10 +29,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 fn write(share: &Path) -> Result<()> {
     let folder = |name| fs::create_dir_all(share.join(name)).map(|()| share.join(name));
-    clap_mangen::generate_to(crate::Cli::command(), folder("man/man1")?)?;
+    clap_mangen::generate_to(super::Cli::command(), folder("man/man1")?)?;
     for (shell, place, name) in COMPLETIONS {
         let mut script = Vec::new();
-        clap_complete::generate(shell, &mut crate::Cli::command(), "cvpc", &mut script);
+        clap_complete::generate(shell, &mut super::Cli::command(), "cvpc", &mut script);
         fs::write(folder(place)?.join(name), script)?;
     }
     Ok(())

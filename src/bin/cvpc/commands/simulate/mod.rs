@@ -11,9 +11,9 @@ use anyhow::Result;
 use cvpc::sim::{Channel, Counts, Experiment, Share};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::commands::options::{ChannelName, CodeName};
+use crate::formats::results::{DecoderName, Printer, Record, ResultFile, Setup, Style};
 use crate::messages;
-use crate::options::{ChannelName, CodeName};
-use crate::results::{DecoderName, Printer, Record, ResultFile, Setup, Style};
 use sweep::Sweep;
 
 const DEFAULT_ERRORS: u64 = 100;

@@ -7,13 +7,13 @@ use anyhow::{Context, Result};
 use cvpc::Code;
 use cvpc::link::{BurstOptions, BurstReceiver, Complex32, Counters, Packet};
 
-use crate::files;
+use super::options::{CodeName, ListSize, Paths, positive};
+use super::resample::{Mixer, Resampler};
+use super::waveform::{Waveform, WaveformOptions};
+use crate::formats::files;
+use crate::formats::samples::{Format, ReadOptions, Reader};
+use crate::formats::transfer::Assembly;
 use crate::messages::{say, warn};
-use crate::options::{CodeName, ListSize, Paths, positive};
-use crate::resample::{Mixer, Resampler};
-use crate::samples::{Format, ReadOptions, Reader};
-use crate::transfer::Assembly;
-use crate::waveform::{Waveform, WaveformOptions};
 
 /// The most samples that are tried again in another format when nothing was received.
 const TRIAL_SAMPLES: usize = 1 << 19;
@@ -134,7 +134,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     // Numbered packets show whether a failed frame was part of the file.
     let complete = if args.raw { lost + failed_frames == 0 } else { assembly.missing == 0 };
-    Ok(crate::status(complete && packets > assembly.foreign))
+    Ok(super::status(complete && packets > assembly.foreign))
 }
 
 fn describe(packet: &Packet, waveform: &Waveform) {

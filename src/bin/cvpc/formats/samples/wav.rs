@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::binary::Layout;
 use super::scalar::{Kind, Scalar};
-use crate::files;
+use crate::formats::files;
 
 const PCM: u64 = 1;
 const FLOAT: u64 = 3;

@@ -12,7 +12,7 @@ use num_complex::{Complex32, Complex64};
 
 use self::cells::{Cell, Cells};
 use self::survey::{Start, Survey};
-use crate::files;
+use crate::formats::files;
 
 pub const PAIRS_NOTE: &str = "two columns are read as I and Q; --column N reads one alone";
 /// The text that a survey looks at: the smallest of these sizes that has a few rows of numbers.

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::results::{self, Printer, Record, ResultFile, Style};
-use crate::{files, messages};
+use crate::formats::files;
+use crate::formats::results::{self, Printer, Record, ResultFile, Style};
+use crate::messages;
 
 /// Combine the shares of a campaign that `cvpc simulate` ran on several ranks or machines
 #[derive(clap::Args)]

@@ -11,8 +11,9 @@ use num_complex::Complex32;
 
 use super::binary::{Layout, Samples};
 use super::{Format, npy, sigmf, wav};
-use crate::text::{Decimal, Table};
-use crate::{files, messages};
+use crate::formats::files;
+use crate::formats::text::{Decimal, Table};
+use crate::messages;
 
 /// How to read the channel side.
 #[derive(Clone, Copy, Default, clap::Args)]

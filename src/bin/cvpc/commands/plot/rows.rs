@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use cvpc::sim::Channel;
 use serde::Deserialize;
 
-use crate::{files, results};
+use crate::formats::{files, results};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

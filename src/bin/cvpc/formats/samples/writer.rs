@@ -9,7 +9,7 @@ use num_complex::Complex32;
 
 use super::scalar::Scalar;
 use super::{Format, npy, sigmf, wav};
-use crate::files::{self, Output};
+use crate::formats::files::{self, Output};
 use crate::messages;
 
 /// What a header can say about the samples.

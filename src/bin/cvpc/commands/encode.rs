@@ -7,9 +7,10 @@ use anyhow::{Context, Result};
 use cvpc::Encoder;
 use num_complex::Complex32;
 
-use crate::options::{CodeName, Paths};
-use crate::samples::{Format, Signal, Writer};
-use crate::{files, messages};
+use super::options::{CodeName, Paths};
+use crate::formats::files;
+use crate::formats::samples::{Format, Signal, Writer};
+use crate::messages;
 
 /// Encode bytes into code symbols: 1 for bit 1 and -1 for bit 0
 ///

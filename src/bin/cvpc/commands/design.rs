@@ -10,9 +10,9 @@ use cvpc::sim::{Counts, Experiment};
 use cvpc::{Code, Family};
 use indicatif::ProgressBar;
 
+use super::options::{ChannelName, ListSize};
+use crate::formats::{files, text};
 use crate::messages;
-use crate::options::{ChannelName, ListSize};
-use crate::{files, text};
 
 /// Design a code for a channel, or import frozen positions, and write a code file
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::Record;
-use crate::{files, text};
+use crate::formats::{files, text};
 
 /// Some 100,000 records.
 const MAX_FILE_BYTES: u64 = 64 << 20;

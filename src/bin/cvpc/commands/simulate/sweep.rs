@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
 
-use crate::options;
+use crate::commands::options;
 
 const MAX_POINTS: f64 = 1000.0;
 

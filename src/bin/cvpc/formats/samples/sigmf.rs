@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::Signal;
 use super::binary::Layout;
 use super::scalar::{Kind, Scalar};
-use crate::files;
+use crate::formats::files;
 
 const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
@@ -136,7 +136,8 @@ pub fn open_archive(mut file: File) -> Result<Recording> {
 impl Metadata {
     fn read(input: impl Read) -> Result<Self> {
         let mut limited = input.take(MAX_METADATA_BYTES);
-        let parsed = serde_json::from_reader(BufReader::new(crate::text::to_utf8(&mut limited)?));
+        let parsed =
+            serde_json::from_reader(BufReader::new(crate::formats::text::to_utf8(&mut limited)?));
         ensure!(
             limited.limit() > 0,
             "its metadata is past the limit of {MAX_METADATA_BYTES} bytes"

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
-use crate::options::{finite, positive};
+use super::options::{finite, positive};
 
 const DEFAULT_SPS: usize = 4;
 const MAX_SPS: f64 = 100_000.0;

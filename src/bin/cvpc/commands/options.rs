@@ -7,8 +7,8 @@ use clap::ValueHint;
 use cvpc::Code;
 use cvpc::sim::Channel;
 
-use crate::files;
-use crate::samples::Format;
+use crate::formats::files;
+use crate::formats::samples::Format;
 
 #[derive(clap::Args)]
 pub struct CodeName {

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 use num_complex::Complex32;
 
 use super::scalar::Scalar;
-use crate::files;
+use crate::formats::files;
 
 const BLOCK_BYTES: usize = 1 << 19;
 /// Enough for a few of the longest frames in any format.
@@ -77,7 +77,7 @@ impl Samples {
             }
             None if columns == 2 && !layout.complex => {
                 if layout.is_table {
-                    notes.push(crate::text::PAIRS_NOTE.into());
+                    notes.push(crate::formats::text::PAIRS_NOTE.into());
                 }
                 layout.complex = true;
                 (2, 0)

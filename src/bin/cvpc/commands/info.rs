@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use cvpc::{Decoder, Input};
 
-use crate::options::{CodeName, ListSize};
+use super::options::{CodeName, ListSize};
 
 /// Describe a code, or print its code file
 #[derive(clap::Args)]
