@@ -135,6 +135,22 @@ typedef struct cvpc_candidate {
   uint32_t reserved[2];
 } cvpc_candidate;
 
+// How bursts lie in a stream of samples. Zero the struct, then set size and samples_per_symbol.
+typedef struct cvpc_waveform {
+  // sizeof(cvpc_waveform).
+  uint32_t size;
+  // For later releases; must be 0.
+  uint32_t reserved;
+  // From 2 to 100000, whole or not.
+  double samples_per_symbol;
+  // The signal's centre, as a fraction of the symbol rate, within samples_per_symbol / 2 - 0.675
+  // of 0.
+  double carrier;
+  // Samples a second, or 0 if unknown. It widens a receiver's default search for the carrier
+  // from 2% of the symbol rate to 45 kHz or the sampled band, whichever is less.
+  double sample_rate;
+} cvpc_waveform;
+
 // A sample, laid out like float _Complex, std::complex<float> and gr_complex.
 typedef struct cvpc_complex {
   // The in-phase part.
@@ -147,7 +163,7 @@ typedef struct cvpc_complex {
 typedef struct cvpc_burst_options {
   // sizeof(cvpc_burst_options).
   uint32_t size;
-  // From 2 to 16.
+  // From 2 to 100000.
   uint32_t samples_per_symbol;
   // As for cvpc_decoder_new.
   uint32_t list_size;
@@ -309,10 +325,19 @@ enum cvpc_status cvpc_encode_packed(struct cvpc_encoder *encoder,
 // Frees an encoder. NULL is fine.
 void cvpc_encoder_free(struct cvpc_encoder *encoder);
 
-// Makes a burst transmitter with 2 to 16 samples a symbol. On failure *out is NULL.
+// Makes a burst transmitter with 2 to 100000 samples a symbol. On failure *out is NULL.
 enum cvpc_status cvpc_burst_tx_new(const struct cvpc_code *code,
                                    uint32_t samples_per_symbol,
                                    struct cvpc_burst_tx **out);
+
+// The same at any rate and on any carrier.
+enum cvpc_status cvpc_burst_tx_new_with_waveform(const struct cvpc_code *code,
+                                                 const struct cvpc_waveform *waveform,
+                                                 struct cvpc_burst_tx **out);
+
+// Puts this many symbols of a noise-like signal before each burst sent from now on, to key a VOX
+// or let an amplifier settle. A receiver needs none of them. 0, the default, turns it off.
+enum cvpc_status cvpc_burst_tx_set_lead_in(struct cvpc_burst_tx *tx, size_t symbols);
 
 // Takes a copy of a packet of 1 to CVPC_MAX_PACKET_BYTES bytes. Nothing may be pending.
 enum cvpc_status cvpc_burst_tx_send(struct cvpc_burst_tx *tx,
@@ -320,7 +345,7 @@ enum cvpc_status cvpc_burst_tx_send(struct cvpc_burst_tx *tx,
                                     size_t packet_len);
 
 // The samples still to be pulled, or 0 for NULL. Right after cvpc_burst_tx_send it is the length
-// of the burst, whose first and last samples key a radio.
+// of the burst with its lead-in, whose first and last samples key a radio.
 size_t cvpc_burst_tx_pending(const struct cvpc_burst_tx *tx);
 
 // Writes as many pending complex samples as fit. *written receives their number.
@@ -343,6 +368,14 @@ enum cvpc_status cvpc_burst_rx_new(const struct cvpc_code *code,
 enum cvpc_status cvpc_burst_rx_new_with_options(const struct cvpc_code *code,
                                                 const struct cvpc_burst_options *options,
                                                 struct cvpc_burst_rx **out);
+
+// The same at any rate and on any carrier. max_frequency_offset is as in cvpc_burst_options, except
+// that 0 means the waveform's default. Packets' offsets are measured from the waveform's carrier.
+enum cvpc_status cvpc_burst_rx_new_with_waveform(const struct cvpc_code *code,
+                                                 const struct cvpc_waveform *waveform,
+                                                 uint32_t list_size,
+                                                 float max_frequency_offset,
+                                                 struct cvpc_burst_rx **out);
 
 // Takes complex samples as cvpc_packet_rx_receive takes symbols. A packet comes out as soon as its
 // burst's last sample is in. NaN, infinities and impulses count as missing samples.

@@ -5,10 +5,10 @@ use std::mem::MaybeUninit;
 use libc::size_t;
 
 use super::code::cvpc_code;
-use super::pointers::{self, Arrays, exclusive, free_handle, new_handle, shared};
+use super::pointers::{self, Arrays, exclusive, free_handle, new_handle, shared, zeroed};
 use super::status::{cvpc_status, guard};
-use crate::code::bits::Layout;
-use crate::{Candidate, Decoder, DecoderOptions, Error, Polarity, Report, Soft, Verdict};
+use crate::code::bits::{Layout, count_frames};
+use crate::{Candidate, Code, Decoder, DecoderOptions, Error, Polarity, Report, Soft, Verdict};
 
 /// The code has no CRC, so nothing is known about the payload.
 pub const CVPC_VERDICT_NO_CRC: u8 = 0;
@@ -26,7 +26,20 @@ pub const CVPC_POLARITY_INVERTED: u32 = 1;
 pub const CVPC_POLARITY_AUTO: u32 = 2;
 
 /// A list decoder and its buffers.
-pub struct cvpc_decoder(Decoder);
+pub struct cvpc_decoder {
+    decoder: Decoder,
+    /// What a call's lengths are checked against.
+    length: usize,
+    payload_bits: usize,
+    list_size: usize,
+}
+
+impl cvpc_decoder {
+    fn new(decoder: Decoder, code: &Code, list_size: u32) -> Self {
+        let (length, payload_bits) = (code.length(), code.payload_bits());
+        Self { decoder, length, payload_bits, list_size: list_size as usize }
+    }
+}
 
 /// How to decode. Zero the struct, then set size and list_size.
 #[repr(C)]
@@ -89,7 +102,8 @@ pub unsafe extern "C" fn cvpc_decoder_new(
 ) -> cvpc_status {
     unsafe {
         new_handle(out, || {
-            Ok(cvpc_decoder(Decoder::new(&shared("code", code)?.0, list_size as usize)?))
+            let code = &shared("code", code)?.0;
+            Ok(cvpc_decoder::new(Decoder::new(code, list_size as usize)?, code, list_size))
         })
     }
 }
@@ -103,8 +117,9 @@ pub unsafe extern "C" fn cvpc_decoder_new_with_options(
 ) -> cvpc_status {
     unsafe {
         new_handle(out, || {
-            let (code, options) = (shared("code", code)?, pointers::options(options)?);
-            Ok(cvpc_decoder(Decoder::with_options(&code.0, options.try_into()?)?))
+            let (code, options) = (shared("code", code)?, pointers::options("options", options)?);
+            let decoder = Decoder::with_options(&code.0, options.try_into()?)?;
+            Ok(cvpc_decoder::new(decoder, &code.0, options.list_size))
         })
     }
 }
@@ -220,9 +235,27 @@ pub unsafe extern "C" fn cvpc_decode_list(
         let mut arrays = Arrays::default();
         let soft = arrays.input("soft", soft, soft_len)?;
         let payloads = arrays.output("payloads", payloads, payloads_len)?;
-        let candidates = arrays.output("candidates", candidates.cast(), candidates_len)?;
+        let candidates = arrays.output("candidates", candidates, candidates_len)?;
         let count = arrays.output("count", count, 1)?;
-        count[0] = decoder.0.decode_list_as(soft, payloads, candidates, c_candidate)?;
+        let list = decoder.list_size;
+        for (name, have, needed) in [
+            ("soft value", soft.len(), decoder.length),
+            ("payloads", payloads.len(), list * decoder.payload_bits),
+            ("candidates", candidates.len(), list),
+        ] {
+            if have != needed {
+                let why = format!(
+                    "the {name} length is {have}, but one frame's list of {list} needs {needed}"
+                );
+                return Err(Error::WrongLength(why).into());
+            }
+        }
+        count[0].write(decoder.decoder.decode_list_as(
+            soft,
+            zeroed(payloads),
+            candidates,
+            c_candidate,
+        )?);
         Ok(())
     })
 }
@@ -247,9 +280,14 @@ unsafe fn decode<T: Soft>(
         let payload = arrays.output("payload", payload.0, payload.1)?;
         let reports = match reports.0.is_null() {
             true => None,
-            false => Some(arrays.output("reports", reports.0.cast(), reports.1)?),
+            false => Some(arrays.output("reports", reports.0, reports.1)?),
         };
-        Ok(decoder.0.decode_as(layout, soft, payload, reports, c_report)?)
+        let input = ("soft value", soft.len(), decoder.length);
+        count_frames(input, ("payload", payload.len(), layout.bytes_for(decoder.payload_bits)))?;
+        if let Some(reports) = &reports {
+            count_frames(input, ("reports", reports.len(), 1))?;
+        }
+        Ok(decoder.decoder.decode_as(layout, soft, zeroed(payload), reports, c_report)?)
     })
 }
 

@@ -3,13 +3,13 @@
 use libc::size_t;
 
 use super::code::cvpc_code;
-use super::pointers::{Arrays, exclusive, free_handle, new_handle, shared};
+use super::pointers::{Arrays, exclusive, free_handle, new_handle, shared, zeroed};
 use super::status::{cvpc_status, guard};
-use crate::Encoder;
-use crate::code::bits::Layout;
+use crate::code::bits::{Layout, check_unpacked, count_frames};
+use crate::{Code, Encoder};
 
 /// An encoder and its buffers.
-pub struct cvpc_encoder(Encoder);
+pub struct cvpc_encoder(Encoder, Code);
 
 /// Makes an encoder. On failure *out is NULL.
 #[unsafe(no_mangle)]
@@ -17,7 +17,12 @@ pub unsafe extern "C" fn cvpc_encoder_new(
     code: *const cvpc_code,
     out: *mut *mut cvpc_encoder,
 ) -> cvpc_status {
-    unsafe { new_handle(out, || Ok(cvpc_encoder(Encoder::new(&shared("code", code)?.0)?))) }
+    unsafe {
+        new_handle(out, || {
+            let code = &shared("code", code)?.0;
+            Ok(cvpc_encoder(Encoder::new(code)?, code.clone()))
+        })
+    }
 }
 
 /// Encodes any whole number of frames of unpacked bits: K bytes in and N bytes out for each.
@@ -57,10 +62,17 @@ unsafe fn encode(
     codeword: (*mut u8, usize),
 ) -> cvpc_status {
     guard(|| unsafe {
-        let encoder = exclusive("encoder", encoder)?;
+        let cvpc_encoder(encoder, code) = exclusive("encoder", encoder)?;
         let mut arrays = Arrays::default();
         let payload = arrays.input("payload", payload.0, payload.1)?;
         let codeword = arrays.output("codeword", codeword.0, codeword.1)?;
-        Ok(encoder.0.encode_as(layout, payload, codeword)?)
+        count_frames(
+            ("payload", payload.len(), layout.bytes_for(code.payload_bits())),
+            ("codeword", codeword.len(), layout.bytes_for(code.length())),
+        )?;
+        if layout == Layout::Unpacked {
+            check_unpacked(payload)?;
+        }
+        Ok(encoder.encode_as(layout, payload, zeroed(codeword))?)
     })
 }

@@ -3,6 +3,7 @@
 //! For all of these functions, the caller promises that a pointer that is not NULL is valid for
 //! what its type and length say.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr;
 
@@ -59,14 +60,15 @@ impl Arrays {
         self.take(name, pointer, len).map(|start| unsafe { std::slice::from_raw_parts(start, len) })
     }
 
+    /// The caller need not have initialised it.
     pub unsafe fn output<'a, T>(
         &mut self,
         name: &'static str,
         pointer: *mut T,
         len: usize,
-    ) -> Result<&'a mut [T], Failure> {
+    ) -> Result<&'a mut [MaybeUninit<T>], Failure> {
         self.take(name, pointer, len)
-            .map(|start| unsafe { std::slice::from_raw_parts_mut(start.cast_mut(), len) })
+            .map(|start| unsafe { std::slice::from_raw_parts_mut(start.cast_mut().cast(), len) })
     }
 
     fn take<T>(
@@ -93,20 +95,28 @@ impl Arrays {
     }
 }
 
+/// An output as safe Rust may have it. A call that fails changes no array, so this comes after every
+/// check.
+pub(super) fn zeroed<T: Copy + Default>(output: &mut [MaybeUninit<T>]) -> &mut [T] {
+    output.fill(MaybeUninit::new(T::default()));
+    // SAFETY: every item has just been written, and `MaybeUninit<T>` is laid out like `T`.
+    unsafe { std::slice::from_raw_parts_mut(output.as_mut_ptr().cast(), output.len()) }
+}
+
 /// Reads a struct of plain numbers that starts with its size as a `uint32_t`.
 ///
 /// A struct from a later header is accepted as long as the fields unknown here are 0.
-pub(super) unsafe fn options<T: Copy>(pointer: *const T) -> Result<T, Failure> {
-    check("options", pointer, 1)?;
+pub(super) unsafe fn options<T: Copy>(name: &'static str, pointer: *const T) -> Result<T, Failure> {
+    check(name, pointer, 1)?;
     let size = unsafe { pointer.cast::<u32>().read() } as usize;
     if !(size_of::<T>()..=MAX_OPTIONS_BYTES).contains(&size) {
-        return Err(invalid(format!("options.size is {size}; set it to the sizeof the struct")));
+        return Err(invalid(format!("{name}.size is {size}; set it to the sizeof the struct")));
     }
     let bytes = unsafe { std::slice::from_raw_parts(pointer.cast::<u8>(), size) };
     if bytes[size_of::<T>()..].iter().any(|&byte| byte != 0) {
-        return Err(invalid(
-            "the options set a field that needs a later release of libcvpc".into(),
-        ));
+        return Err(invalid(format!(
+            "a field of the {name} is set that needs a later release of libcvpc"
+        )));
     }
     Ok(unsafe { pointer.read() })
 }

@@ -4,9 +4,11 @@ use super::header::{self, Header};
 use crate::error::{Error, Result, try_vec, try_with_capacity};
 use crate::{Code, Decoder, Encoder, Report, Verdict};
 
-/// A frame is a whole number of blocks of this many code bits, so that synchronisation costs no
-/// more, and works no worse, with a short code than with the default one.
+/// A frame is a whole number of blocks of this many code bits if the code's length is a power of
+/// two, and else more than half of one. So synchronisation costs little with a short code too.
 pub const BLOCK_BITS: usize = 1024;
+/// A burst pads a frame to whole runs of this many bits.
+pub const RUN_BITS: usize = 32;
 /// Room for the header, the checks and some data.
 const MIN_PAYLOAD_BITS: usize = 128;
 const MAX_FRAME_BITS: usize = 1 << 18;
@@ -34,8 +36,12 @@ pub const fn bits_of<const N: usize>(word: u128) -> [u8; N] {
 
 fn codewords_in_frame(code: &Code) -> Result<usize> {
     let (length, payload_bits) = (code.length(), code.payload_bits());
-    let count =
-        MIN_PAYLOAD_BITS.div_ceil(payload_bits).next_multiple_of(BLOCK_BITS.div_ceil(length));
+    let least = MIN_PAYLOAD_BITS.div_ceil(payload_bits);
+    let count = if length.is_power_of_two() {
+        least.next_multiple_of(BLOCK_BITS.div_ceil(length))
+    } else {
+        least.max(BLOCK_BITS / 2 / length + 1)
+    };
     if count * length > MAX_FRAME_BITS {
         return Err(Error::Limit(format!(
             "the code's rate, {payload_bits}/{length}, is too low for packets: \
@@ -61,18 +67,22 @@ pub struct FrameEncoder {
     whitening: Vec<u8>,
     bytes: Vec<u8>,
     payload: Vec<u8>,
-    code_bits: Vec<u8>,
+    /// The whitened code bits, and after them the whitened zeros that fill the last run.
+    padded_bits: Vec<u8>,
+    frame_bits: usize,
 }
 
 impl FrameEncoder {
     pub fn new(code: &Code) -> Result<Self> {
         let count = codewords_in_frame(code)?;
+        let frame_bits = count * code.length();
         Ok(Self {
             encoder: Encoder::new(code)?,
-            whitening: whitening(count * code.length())?,
+            whitening: whitening(frame_bits)?,
             bytes: try_vec(0, count * code.payload_bits() / 8)?,
             payload: try_vec(0, count * code.payload_bits())?,
-            code_bits: try_vec(0, count * code.length())?,
+            padded_bits: whitening(frame_bits.next_multiple_of(RUN_BITS))?,
+            frame_bits,
         })
     }
 
@@ -82,7 +92,12 @@ impl FrameEncoder {
 
     /// The whitened code bits of the frame last encoded.
     pub fn code_bits(&self) -> &[u8] {
-        &self.code_bits
+        &self.padded_bits[..self.frame_bits]
+    }
+
+    /// The same as a burst sends them: padded to whole runs.
+    pub fn padded_bits(&self) -> &[u8] {
+        &self.padded_bits
     }
 
     pub fn encode(&mut self, header: Header, body: &[u8]) {
@@ -94,8 +109,9 @@ impl FrameEncoder {
     }
 
     fn encode_payload(&mut self) {
-        self.encoder.encode(&self.payload, &mut self.code_bits).expect("the buffers fit the code");
-        for (bit, white) in self.code_bits.iter_mut().zip(&self.whitening) {
+        let code_bits = &mut self.padded_bits[..self.frame_bits];
+        self.encoder.encode(&self.payload, code_bits).expect("the buffers fit the code");
+        for (bit, white) in code_bits.iter_mut().zip(&self.whitening) {
             *bit ^= white;
         }
     }
@@ -123,8 +139,8 @@ impl FrameDecoder {
         let frame = FrameEncoder::new(code)?;
         Ok(Self {
             decoder: Decoder::new(code, list_size)?,
-            dewhitened: try_vec(0.0, frame.code_bits.len())?,
-            reports: try_vec(Report::default(), frame.code_bits.len() / code.length())?,
+            dewhitened: try_vec(0.0, frame.frame_bits)?,
+            reports: try_vec(Report::default(), frame.frame_bits / code.length())?,
             frame,
         })
     }
@@ -151,7 +167,15 @@ impl FrameDecoder {
         frame.encode_payload();
         let (header, body) = Header::read(&frame.bytes)?;
         let corrected = reports.iter().map(|report| report.corrected).sum();
-        Some(Frame { header, body, snr: measure_snr(soft, &frame.code_bits), corrected })
+        Some(Frame { header, body, snr: measure_snr(soft, frame.code_bits()), corrected })
+    }
+
+    /// The whitened bits, padded to whole runs, of the frame that the last [`Self::decode`] found
+    /// likeliest, whether or not it passed its checks.
+    #[allow(dead_code)]
+    pub fn best_guess(&mut self) -> &[u8] {
+        self.frame.encode_payload();
+        self.frame.padded_bits()
     }
 }
 

@@ -28,12 +28,18 @@ mod burst;
 mod continuous;
 mod frame;
 mod header;
+mod mixer;
 mod packet;
+mod pulse;
 mod reassembler;
+pub(crate) mod resample;
+mod shaper;
 mod splitter;
+mod waveform;
 mod window;
 
 pub use burst::{BurstOptions, BurstReceiver, BurstTransmitter};
 pub use continuous::{PacketReceiver, PacketTransmitter};
 pub use num_complex::Complex32;
 pub use packet::{Counters, MAX_PACKET_BYTES, Packet};
+pub use waveform::Waveform;

@@ -55,6 +55,10 @@ impl Splitter {
     pub fn code_bits(&self) -> &[u8] {
         self.encoder.code_bits()
     }
+
+    pub fn padded_bits(&self) -> &[u8] {
+        self.encoder.padded_bits()
+    }
 }
 
 /// Refuses a new packet while a transmitter still has output of the last.

@@ -20,16 +20,20 @@ impl<T: Copy> Window<T> {
         self.start + self.items.len() as i64
     }
 
-    /// Takes what fits from the front of `input`. Items before `keep` may be forgotten.
-    pub fn fill(&mut self, input: &mut &[T], keep: i64) {
+    /// How many more items fit: at least one. Items before `keep` may be forgotten.
+    pub fn make_room(&mut self, keep: i64) -> usize {
         if self.items.len() == self.items.capacity() {
             let stale = self.index(keep);
             assert!(stale > 0, "the reader needs more than its span");
             self.items.drain(..stale);
             self.start += stale as i64;
         }
-        let room = self.items.capacity() - self.items.len();
-        let (taken, rest) = input.split_at(room.min(input.len()));
+        self.items.capacity() - self.items.len()
+    }
+
+    /// Takes what fits from the front of `input`. Items before `keep` may be forgotten.
+    pub fn fill(&mut self, input: &mut &[T], keep: i64) {
+        let (taken, rest) = input.split_at(self.make_room(keep).min(input.len()));
         self.items.extend_from_slice(taken);
         *input = rest;
     }

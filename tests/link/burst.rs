@@ -318,9 +318,9 @@ fn noise_silence_and_tones_leave_no_trace() {
 fn a_refusal_names_its_cause() {
     let code = code("1024,512");
     let says = |error: Error, cause: &str| assert!(error.to_string().contains(cause), "{error}");
-    for samples_per_symbol in [0, 1, 17, usize::MAX] {
-        says(BurstTransmitter::new(&code, samples_per_symbol).unwrap_err(), "2 to 16");
-        says(BurstReceiver::new(&code, samples_per_symbol, 8).unwrap_err(), "2 to 16");
+    for samples_per_symbol in [0, 1, 100_001, usize::MAX] {
+        says(BurstTransmitter::new(&code, samples_per_symbol).unwrap_err(), "2 to 100000");
+        says(BurstReceiver::new(&code, samples_per_symbol, 8).unwrap_err(), "2 to 100000");
     }
     for offset in [-0.01, 0.33, f32::NAN, f32::INFINITY] {
         let options = BurstOptions::new(2, 8).max_frequency_offset(offset);

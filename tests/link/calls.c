@@ -83,7 +83,7 @@ static void send_bursts(const cvpc_code* code)
 {
     cvpc_burst_tx* tx;
     size_t written;
-    REFUSED(cvpc_burst_tx_new(code, 1, &tx), CVPC_INVALID_ARGUMENT, "2 to 16");
+    REFUSED(cvpc_burst_tx_new(code, 1, &tx), CVPC_INVALID_ARGUMENT, "2 to 100000");
     OK(cvpc_burst_tx_new(code, SPS, &tx));
     REFUSED(cvpc_burst_tx_send(tx, sent, sizeof sent), CVPC_LIMIT, "65535");
     for (int burst = 0; burst < 2; burst++) {
@@ -128,6 +128,39 @@ static void receive_bursts(cvpc_burst_rx* rx, uint64_t expected)
     cvpc_burst_rx_free(rx);
 }
 
+/* A burst behind a lead-in, at 2.75 samples a symbol and on a carrier. */
+static void use_a_waveform(const cvpc_code* code)
+{
+    cvpc_burst_tx* tx;
+    cvpc_burst_rx* rx;
+    cvpc_waveform waveform = {.samples_per_symbol = 2.75, .carrier = 0.8};
+    REFUSED(cvpc_burst_tx_new_with_waveform(code, NULL, &tx), CVPC_NULL_POINTER, "waveform");
+    REFUSED(cvpc_burst_tx_new_with_waveform(code, &waveform, &tx), CVPC_INVALID_ARGUMENT, "size");
+    waveform.size = sizeof waveform;
+    REFUSED(cvpc_burst_tx_new_with_waveform(code, &waveform, &tx), CVPC_INVALID_ARGUMENT, "0.7");
+    waveform.carrier = -0.5;
+    waveform.reserved = 1;
+    REFUSED(cvpc_burst_tx_new_with_waveform(code, &waveform, &tx), CVPC_INVALID_ARGUMENT, "reserv");
+    waveform.reserved = 0;
+    OK(cvpc_burst_tx_new_with_waveform(code, &waveform, &tx));
+    REFUSED(cvpc_burst_tx_set_lead_in(NULL, 1), CVPC_NULL_POINTER, "tx");
+    OK(cvpc_burst_tx_set_lead_in(tx, 100));
+    OK(cvpc_burst_tx_send(tx, sent, 9));
+    size_t written, used;
+    OK(cvpc_burst_tx_pull(tx, samples, 2 * BURST, &written));
+    CHECK(written == 1296 * 2.75);
+
+    waveform.carrier = -0.4;
+    waveform.sample_rate = 2.75e5 * 2;
+    cvpc_packet packet = {.size = sizeof packet};
+    OK(cvpc_burst_rx_new_with_waveform(code, &waveform, 8, 0, &rx));
+    OK(cvpc_burst_rx_receive(rx, samples, written, &used, &packet));
+    CHECK(is_sent(&packet, 9) && packet.position == 275);
+    CHECK(fabs(packet.frequency_offset + 0.1) < 1e-3);
+    cvpc_burst_rx_free(rx);
+    cvpc_burst_tx_free(tx);
+}
+
 int main(void)
 {
     cvpc_code* code;
@@ -136,6 +169,7 @@ int main(void)
         sent[i] = i * i;
     send_packets(code);
     receive_packets(code);
+    use_a_waveform(code);
     send_bursts(code);
 
     cvpc_burst_rx *plain, *defaults, *wide;

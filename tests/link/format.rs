@@ -69,8 +69,10 @@ fn bursts_equal_the_reference() {
         let mut transmitter = BurstTransmitter::new(&code(name), samples_per_symbol).unwrap();
         for (number, len) in (0..).zip([130, 1]) {
             let packet = random_bytes(&mut random, len);
-            let expected =
-                waveform(&format.burst_bits(&format.frames(number, &packet)), samples_per_symbol);
+            let expected = waveform(
+                &signs(&format.burst_bits(&format.frames(number, &packet))),
+                samples_per_symbol as f64,
+            );
             let samples = burst(&mut transmitter, &packet);
             assert_eq!(samples.len(), expected.len());
             let close = samples

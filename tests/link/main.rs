@@ -8,3 +8,4 @@ mod format;
 mod properties;
 mod receiving;
 mod reference;
+mod waveform;

@@ -43,7 +43,13 @@ pub struct Format {
 impl Format {
     pub fn new(code: Code) -> Self {
         let fits = |count: &usize| {
-            (count * code.length()).is_multiple_of(1024) && count * code.payload_bits() >= 128
+            let bits = count * code.length();
+            let long_enough = if code.length().is_power_of_two() {
+                bits.is_multiple_of(1024)
+            } else {
+                bits > 512
+            };
+            long_enough && count * code.payload_bits() >= 128
         };
         Self { codewords: (1..).find(fits).unwrap(), code }
     }
@@ -71,42 +77,43 @@ impl Format {
 
     pub fn continuous(&self, frames: &[Vec<u8>]) -> Vec<u8> {
         let sync = bits(&0x254d_08b7_eb8c_ec1e_u64.to_be_bytes());
-        frames.iter().flat_map(|frame| [sync.clone(), self.code_bits(frame)].concat()).collect()
+        frames.iter().flat_map(|frame| [sync.clone(), self.code_bits(frame, 1)].concat()).collect()
     }
 
     pub fn burst_bits(&self, frames: &[Vec<u8>]) -> Vec<u8> {
         let mut burst = bits(&0x0ac4_f292_d506_43ae_71b3_023e_9a2f_6efe_u128.to_be_bytes());
         let pilots = bits(&0x3e37_5096_u32.to_be_bytes());
-        let code_bits: Vec<u8> = frames.iter().flat_map(|frame| self.code_bits(frame)).collect();
-        for (run, &pilot) in code_bits.chunks(32).zip(pilots.iter().cycle()) {
-            burst.extend(run);
-            burst.push(pilot);
+        for frame in frames {
+            for (run, &pilot) in self.code_bits(frame, 32).chunks(32).zip(pilots.iter().cycle()) {
+                burst.extend(run);
+                burst.push(pilot);
+            }
         }
         burst
     }
 
-    fn code_bits(&self, frame: &[u8]) -> Vec<u8> {
+    fn code_bits(&self, frame: &[u8], multiple: usize) -> Vec<u8> {
         let mut payloads = bits(frame);
         payloads.resize(self.codewords * self.code.payload_bits(), 0);
         let mut code_bits = vec![0; self.codewords * self.code.length()];
         Encoder::new(&self.code).unwrap().encode(&payloads, &mut code_bits).unwrap();
+        code_bits.resize(code_bits.len().next_multiple_of(multiple), 0);
         code_bits.iter().zip(whitening(code_bits.len())).map(|(bit, white)| bit ^ white).collect()
     }
 }
 
-pub fn waveform(bits: &[u8], samples_per_symbol: usize) -> Vec<f64> {
-    let pulse = |offset: usize| {
+/// The samples of a burst with these real symbols.
+pub fn waveform(symbols: &[f32], samples_per_symbol: f64) -> Vec<f64> {
+    let pulse = |time: f64| {
         // Just off the instants where the formula divides by 0.
-        let time = offset as f64 / samples_per_symbol as f64 - 6.0 + 1e-8;
+        let time = time + 1e-8;
         let above = (PI * time * 0.65).sin() + 1.4 * time * (PI * time * 1.35).cos();
         above / (PI * time * (1.0 - (1.4 * time).powi(2)))
     };
-    let pulse: Vec<f64> = (0..=12 * samples_per_symbol).map(pulse).collect();
-    let mut samples = vec![0.0; (bits.len() + 12) * samples_per_symbol];
-    for (index, sign) in signs(bits).into_iter().enumerate() {
-        for (sample, height) in samples[index * samples_per_symbol..].iter_mut().zip(&pulse) {
-            *sample += 0.6 * f64::from(sign) * height;
-        }
-    }
-    samples
+    let sample = |index: usize| {
+        let time = index as f64 / samples_per_symbol;
+        let near = (time - 12.0).ceil() as usize..symbols.len().min(time as usize + 1);
+        near.map(|k| 0.6 * f64::from(symbols[k]) * pulse(time - 6.0 - k as f64)).sum()
+    };
+    (0..((symbols.len() + 12) as f64 * samples_per_symbol).ceil() as usize).map(sample).collect()
 }

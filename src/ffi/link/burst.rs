@@ -2,20 +2,12 @@
 
 use libc::size_t;
 
-use super::results::{cvpc_link_counters, cvpc_packet, pull, receive, sized};
+use super::results::{cvpc_link_counters, cvpc_packet, flush, pull, receive, write_counters};
+use super::waveform::{cvpc_complex, cvpc_waveform, read_waveform, receiver_options};
 use crate::ffi::code::cvpc_code;
 use crate::ffi::pointers::{self, Arrays, exclusive, free_handle, new_handle, shared};
 use crate::ffi::status::{cvpc_status, guard};
-use crate::link::{BurstOptions, BurstReceiver, BurstTransmitter};
-
-/// A sample, laid out like float _Complex, std::complex<float> and gr_complex.
-#[repr(C)]
-pub struct cvpc_complex {
-    /// The in-phase part.
-    pub re: f32,
-    /// The quadrature part.
-    pub im: f32,
-}
+use crate::link::{BurstOptions, BurstReceiver, BurstTransmitter, Waveform};
 
 /// Turns each packet into one burst of root-raised-cosine BPSK, with a peak below 1.
 pub struct cvpc_burst_tx(BurstTransmitter);
@@ -29,7 +21,7 @@ pub struct cvpc_burst_rx(BurstReceiver);
 pub struct cvpc_burst_options {
     /// sizeof(cvpc_burst_options).
     pub size: u32,
-    /// From 2 to 16.
+    /// From 2 to 100000.
     pub samples_per_symbol: u32,
     /// As for cvpc_decoder_new.
     pub list_size: u32,
@@ -38,7 +30,7 @@ pub struct cvpc_burst_options {
     pub max_frequency_offset: f32,
 }
 
-/// Makes a burst transmitter with 2 to 16 samples a symbol. On failure *out is NULL.
+/// Makes a burst transmitter with 2 to 100000 samples a symbol. On failure *out is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cvpc_burst_tx_new(
     code: *const cvpc_code,
@@ -55,6 +47,31 @@ pub unsafe extern "C" fn cvpc_burst_tx_new(
     }
 }
 
+/// The same at any rate and on any carrier.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cvpc_burst_tx_new_with_waveform(
+    code: *const cvpc_code,
+    waveform: *const cvpc_waveform,
+    out: *mut *mut cvpc_burst_tx,
+) -> cvpc_status {
+    unsafe {
+        new_handle(out, || {
+            let (code, waveform) = (shared("code", code)?, read_waveform(waveform)?);
+            Ok(cvpc_burst_tx(BurstTransmitter::with_waveform(&code.0, waveform)?))
+        })
+    }
+}
+
+/// Puts this many symbols of a noise-like signal before each burst sent from now on, to key a VOX
+/// or let an amplifier settle. A receiver needs none of them. 0, the default, turns it off.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cvpc_burst_tx_set_lead_in(
+    tx: *mut cvpc_burst_tx,
+    symbols: size_t,
+) -> cvpc_status {
+    guard(|| unsafe { exclusive("tx", tx).map(|tx| tx.0.set_lead_in(symbols)) })
+}
+
 /// Takes a copy of a packet of 1 to CVPC_MAX_PACKET_BYTES bytes. Nothing may be pending.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cvpc_burst_tx_send(
@@ -68,7 +85,7 @@ pub unsafe extern "C" fn cvpc_burst_tx_send(
 }
 
 /// The samples still to be pulled, or 0 for NULL. Right after cvpc_burst_tx_send it is the length
-/// of the burst, whose first and last samples key a radio.
+/// of the burst with its lead-in, whose first and last samples key a radio.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cvpc_burst_tx_pending(tx: *const cvpc_burst_tx) -> size_t {
     unsafe { shared("tx", tx) }.map_or(0, |tx| tx.0.pending())
@@ -84,7 +101,9 @@ pub unsafe extern "C" fn cvpc_burst_tx_pull(
 ) -> cvpc_status {
     guard(|| unsafe {
         let tx = exclusive("tx", tx)?;
-        pull(("samples", samples.cast(), samples_len), written, |samples| tx.0.pull(samples))
+        pull(("samples", samples.cast(), samples_len), written, tx.0.pending(), |samples| {
+            tx.0.pull(samples)
+        })
     })
 }
 
@@ -124,8 +143,27 @@ pub unsafe extern "C" fn cvpc_burst_rx_new_with_options(
 ) -> cvpc_status {
     unsafe {
         new_handle(out, || {
-            let (code, options) = (shared("code", code)?, pointers::options(options)?);
+            let (code, options) = (shared("code", code)?, pointers::options("options", options)?);
             Ok(cvpc_burst_rx(BurstReceiver::with_options(&code.0, options.into())?))
+        })
+    }
+}
+
+/// The same at any rate and on any carrier. max_frequency_offset is as in cvpc_burst_options, except
+/// that 0 means the waveform's default. Packets' offsets are measured from the waveform's carrier.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cvpc_burst_rx_new_with_waveform(
+    code: *const cvpc_code,
+    waveform: *const cvpc_waveform,
+    list_size: u32,
+    max_frequency_offset: f32,
+    out: *mut *mut cvpc_burst_rx,
+) -> cvpc_status {
+    unsafe {
+        new_handle(out, || {
+            let (code, waveform) = (shared("code", code)?, read_waveform(waveform)?);
+            let options = receiver_options(waveform, list_size, max_frequency_offset);
+            Ok(cvpc_burst_rx(BurstReceiver::with_options(&code.0, options)?))
         })
     }
 }
@@ -156,7 +194,7 @@ pub unsafe extern "C" fn cvpc_burst_rx_flush(
 ) -> cvpc_status {
     guard(|| unsafe {
         let rx = exclusive("rx", rx)?;
-        sized(&mut Arrays::default(), "packet", packet).map(|packet| packet.set(rx.0.flush()))
+        flush(packet, || rx.0.flush())
     })
 }
 
@@ -166,11 +204,7 @@ pub unsafe extern "C" fn cvpc_burst_rx_counters(
     rx: *const cvpc_burst_rx,
     counters: *mut cvpc_link_counters,
 ) -> cvpc_status {
-    guard(|| unsafe {
-        let rx = shared("rx", rx)?;
-        sized(&mut Arrays::default(), "counters", counters)
-            .map(|counters| counters.set(rx.0.counters()))
-    })
+    guard(|| unsafe { write_counters(counters, shared("rx", rx)?.0.counters()) })
 }
 
 /// Frees a burst receiver. NULL is fine.
@@ -181,10 +215,7 @@ pub unsafe extern "C" fn cvpc_burst_rx_free(rx: *mut cvpc_burst_rx) {
 
 impl From<cvpc_burst_options> for BurstOptions {
     fn from(options: cvpc_burst_options) -> Self {
-        let defaults = Self::new(options.samples_per_symbol as usize, options.list_size as usize);
-        match options.max_frequency_offset {
-            0.0 => defaults,
-            offset => defaults.max_frequency_offset(offset),
-        }
+        let waveform = Waveform::new(options.samples_per_symbol.into());
+        receiver_options(waveform, options.list_size, options.max_frequency_offset)
     }
 }

@@ -2,7 +2,7 @@
 
 use libc::size_t;
 
-use super::results::{cvpc_link_counters, cvpc_packet, pull, receive, sized};
+use super::results::{cvpc_link_counters, cvpc_packet, flush, pull, receive, write_counters};
 use crate::ffi::code::cvpc_code;
 use crate::ffi::pointers::{Arrays, exclusive, free_handle, new_handle, shared};
 use crate::ffi::status::{cvpc_status, guard};
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn cvpc_packet_tx_pull(
 ) -> cvpc_status {
     guard(|| unsafe {
         let tx = exclusive("tx", tx)?;
-        pull(("bits", bits, bits_len), written, |bits| tx.0.pull(bits))
+        pull(("bits", bits, bits_len), written, tx.0.pending(), |bits| tx.0.pull(bits))
     })
 }
 
@@ -113,7 +113,7 @@ pub unsafe extern "C" fn cvpc_packet_rx_flush(
 ) -> cvpc_status {
     guard(|| unsafe {
         let rx = exclusive("rx", rx)?;
-        sized(&mut Arrays::default(), "packet", packet).map(|packet| packet.set(rx.0.flush()))
+        flush(packet, || rx.0.flush())
     })
 }
 
@@ -123,11 +123,7 @@ pub unsafe extern "C" fn cvpc_packet_rx_counters(
     rx: *const cvpc_packet_rx,
     counters: *mut cvpc_link_counters,
 ) -> cvpc_status {
-    guard(|| unsafe {
-        let rx = shared("rx", rx)?;
-        sized(&mut Arrays::default(), "counters", counters)
-            .map(|counters| counters.set(rx.0.counters()))
-    })
+    guard(|| unsafe { write_counters(counters, shared("rx", rx)?.0.counters()) })
 }
 
 /// Frees a receiver. NULL is fine.

@@ -3,3 +3,4 @@
 mod burst;
 mod continuous;
 mod results;
+mod waveform;

@@ -1,11 +1,12 @@
 //! What the link's calls write for their caller.
 
+use std::mem::MaybeUninit;
 use std::ptr;
 
 use libc::size_t;
 
 use crate::Error;
-use crate::ffi::pointers::Arrays;
+use crate::ffi::pointers::{Arrays, zeroed};
 use crate::ffi::status::Failure;
 use crate::link::{Counters, MAX_PACKET_BYTES, Packet};
 
@@ -56,9 +57,33 @@ pub struct cvpc_link_counters {
     pub failed_frames: u64,
 }
 
-impl cvpc_packet {
-    pub(super) fn set(&mut self, packet: Option<Packet>) {
-        *self = Self {
+/// A struct for the library to fill in, of which the caller has set only the size at its start.
+///
+/// One from a later header is longer, and its further fields stay as they are.
+struct Answer<'a, T> {
+    place: &'a mut MaybeUninit<T>,
+    size: u32,
+}
+
+impl<T> Answer<'_, T> {
+    unsafe fn new(
+        arrays: &mut Arrays,
+        name: &'static str,
+        pointer: *mut T,
+    ) -> Result<Self, Failure> {
+        let place = &mut unsafe { arrays.output(name, pointer, 1) }?[0];
+        let size = unsafe { place.as_ptr().cast::<u32>().read() };
+        if (size as usize) < size_of::<T>() {
+            let why = format!("{name}.size is {size}; set it to the sizeof the struct");
+            return Err(Error::InvalidArgument(why).into());
+        }
+        Ok(Self { place, size })
+    }
+}
+
+impl Answer<'_, cvpc_packet> {
+    fn set(self, packet: Option<Packet>) {
+        self.place.write(cvpc_packet {
             size: self.size,
             inverted: packet.is_some_and(|packet| packet.inverted).into(),
             data: packet.map_or(ptr::null(), |packet| packet.data.as_ptr()),
@@ -68,41 +93,8 @@ impl cvpc_packet {
             frames: packet.map_or(0, |packet| packet.frames as u64),
             snr_db: packet.map_or(0.0, |packet| packet.snr_db),
             frequency_offset: packet.map_or(0.0, |packet| packet.frequency_offset),
-        };
+        });
     }
-}
-
-impl cvpc_link_counters {
-    pub(super) fn set(&mut self, counters: Counters) {
-        let Counters { packets, incomplete_packets, frames, failed_frames } = counters;
-        *self = Self {
-            size: self.size,
-            reserved: 0,
-            packets,
-            incomplete_packets,
-            frames,
-            failed_frames,
-        };
-    }
-}
-
-/// A struct of plain values that starts with its size as a `uint32_t`, for the library to fill in.
-///
-/// One from a later header is longer, and its further fields stay as they are.
-pub(super) unsafe fn sized<'a, T>(
-    arrays: &mut Arrays,
-    name: &'static str,
-    pointer: *mut T,
-) -> Result<&'a mut T, Failure> {
-    let result = &mut unsafe { arrays.output(name, pointer, 1) }?[0];
-    let size = unsafe { ptr::from_ref(result).cast::<u32>().read() } as usize;
-    if size < size_of::<T>() {
-        return Err(Error::InvalidArgument(format!(
-            "{name}.size is {size}; set it to the sizeof the struct"
-        ))
-        .into());
-    }
-    Ok(result)
 }
 
 /// Checks the arguments of a receiver's call, and passes on what `receive` takes and returns.
@@ -115,20 +107,48 @@ pub(super) unsafe fn receive<'a, T>(
     let mut arrays = Arrays::default();
     let mut input = unsafe { arrays.input(name, input, len) }?;
     let consumed = unsafe { arrays.output("consumed", consumed, 1) }?;
-    unsafe { sized(&mut arrays, "packet", packet) }?.set(receive(&mut input));
-    consumed[0] = len - input.len();
+    unsafe { Answer::new(&mut arrays, "packet", packet) }?.set(receive(&mut input));
+    consumed[0].write(len - input.len());
     Ok(())
 }
 
-/// Checks the arguments of a transmitter's call, and passes on how much `pull` writes.
-pub(super) unsafe fn pull<T>(
+/// Checks `packet`, and passes on what `flush` returns.
+pub(super) unsafe fn flush<'a>(
+    packet: *mut cvpc_packet,
+    flush: impl FnOnce() -> Option<Packet<'a>>,
+) -> Result<(), Failure> {
+    unsafe { Answer::new(&mut Arrays::default(), "packet", packet) }
+        .map(|packet| packet.set(flush()))
+}
+
+pub(super) unsafe fn write_counters(
+    out: *mut cvpc_link_counters,
+    counters: Counters,
+) -> Result<(), Failure> {
+    let Answer { place, size } = unsafe { Answer::new(&mut Arrays::default(), "counters", out) }?;
+    let Counters { packets, incomplete_packets, frames, failed_frames } = counters;
+    place.write(cvpc_link_counters {
+        size,
+        reserved: 0,
+        packets,
+        incomplete_packets,
+        frames,
+        failed_frames,
+    });
+    Ok(())
+}
+
+/// Checks the arguments of a transmitter's call, and passes on how much `pull` writes of the items
+/// that are `pending`.
+pub(super) unsafe fn pull<T: Copy + Default>(
     (name, output, len): (&'static str, *mut T, usize),
     written: *mut size_t,
+    pending: usize,
     pull: impl FnOnce(&mut [T]) -> usize,
 ) -> Result<(), Failure> {
     let mut arrays = Arrays::default();
     let output = unsafe { arrays.output(name, output, len) }?;
     let written = unsafe { arrays.output("written", written, 1) }?;
-    written[0] = pull(output);
+    written[0].write(pull(zeroed(&mut output[..len.min(pending)])));
     Ok(())
 }

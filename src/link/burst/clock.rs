@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::{Complex32, Complex64};
 
 use super::filter::MatchedFilter;
-use super::format::ROLL_OFF;
+use crate::link::pulse::ROLL_OFF;
 
 /// The expected error of the clock's rate, and the most that is followed.
 const RATE_DEVIATION: f64 = 100e-6;

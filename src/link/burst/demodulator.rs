@@ -8,10 +8,11 @@ use num_complex::Complex32;
 use super::carrier::{Carrier, LEAD_SYMBOLS, SPAN_SYMBOLS};
 use super::clock::Clock;
 use super::filter::MatchedFilter;
-use super::format::{BLOCK_SYMBOLS, PILOTS, PREAMBLE, PREAMBLE_SYMBOLS, RAMP_SYMBOLS, RUN_BITS};
+use super::format::{BLOCK_SYMBOLS, PILOTS, PREAMBLE, PREAMBLE_SYMBOLS};
 use super::search::Candidate;
 use crate::error::{Result, try_vec};
-use crate::link::frame::sign;
+use crate::link::frame::{RUN_BITS, sign};
+use crate::link::pulse::RAMP_SYMBOLS;
 use crate::link::window::Window;
 
 const HALF_PREAMBLE: usize = PREAMBLE_SYMBOLS / 2;

@@ -7,8 +7,8 @@ use fearless_simd::{Level, dispatch, f32x8};
 use num_complex::Complex32;
 
 use super::condition;
-use super::format::{RAMP_SYMBOLS, pulse};
 use crate::error::{Result, try_vec, try_with_capacity};
+use crate::link::pulse::{RAMP_SYMBOLS, pulse};
 use crate::link::window::Window;
 
 /// The samples read reach this many symbols past the outermost symbols. That is half a ramp, so a

@@ -6,12 +6,12 @@
 use num_complex::Complex32;
 use rustfft::FftDirection::{Forward, Inverse};
 
-use super::BurstOptions;
 use super::condition;
 use super::fft::Transform;
-use super::format::{PREAMBLE, PREAMBLE_SYMBOLS, RAMP_SYMBOLS, pulse};
+use super::format::{PREAMBLE, PREAMBLE_SYMBOLS};
 use crate::error::{Result, try_vec, try_with_capacity};
 use crate::link::frame::sign;
+use crate::link::pulse::{RAMP_SYMBOLS, pulse};
 use crate::link::window::Window;
 
 /// Less than the shortest burst, so that the search never waits for samples after one.
@@ -67,8 +67,7 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(options: &BurstOptions, threshold: f32) -> Result<Self> {
-        let samples_per_symbol = options.samples_per_symbol;
+    pub fn new(samples_per_symbol: usize, max_offset: f32, threshold: f32) -> Result<Self> {
         let mut stretch = Transform::new(STRETCH_SYMBOLS * samples_per_symbol, Forward)?;
         for (index, value) in stretch.values.iter_mut().enumerate() {
             *value = pulse(index as f64 / samples_per_symbol as f64).into();
@@ -85,7 +84,7 @@ impl Search {
         let mut preamble = try_with_capacity(2 * BINS)?;
         preamble.extend(stretch.values[..BINS].iter().cycle().take(2 * BINS).map(Complex32::conj));
 
-        let bins = options.max_frequency_offset * STRETCH_SYMBOLS as f32;
+        let bins = max_offset * STRETCH_SYMBOLS as f32;
         let mut search = Self {
             samples_per_symbol,
             threshold,
