@@ -12,6 +12,7 @@
 //! # Ok::<(), cvpc::Error>(())
 //! ```
 
+mod air;
 mod channel;
 mod counts;
 mod design;
@@ -19,6 +20,7 @@ mod experiment;
 mod limit;
 mod worker;
 
+pub use air::{Air, AirOptions};
 pub use channel::{Channel, OperatingPoint};
 pub use counts::{Counts, Estimate};
 pub use design::{Design, ranking_table};
