@@ -160,10 +160,8 @@ pub(crate) fn merge(words: &mut [u64], offset: usize, value: u64) {
 }
 
 /// A set of bit positions, prepared for moving bits to and from them a word at a time.
-#[derive(PartialEq, Eq)]
 pub(crate) struct Positions(Vec<Word>);
 
-#[derive(PartialEq, Eq)]
 struct Word {
     members: u64,
     /// How many members the earlier words have.
@@ -173,8 +171,14 @@ struct Word {
 }
 
 impl Positions {
-    pub fn new(is_member: impl ExactSizeIterator<Item = bool>) -> Result<Self> {
-        let mut words: Vec<Word> = try_with_capacity(words_for(is_member.len()))?;
+    /// An empty set, which can be [`set`](Self::set) to any below `length` without allocating.
+    pub fn with_room(length: usize) -> Result<Self> {
+        try_with_capacity(words_for(length)).map(Self)
+    }
+
+    pub fn set(&mut self, is_member: impl Iterator<Item = bool>) {
+        let words = &mut self.0;
+        words.clear();
         let mut count = 0;
         for (index, member) in is_member.enumerate() {
             if index % 64 == 0 {
@@ -184,13 +188,12 @@ impl Positions {
                 let word = &mut words[index / 64];
                 word.members |= mask(index);
                 let gap = index % 64 - (count - word.before);
-                for round in (0..6).filter(|round| gap >> round & 1 == 1) {
-                    word.moves[round] |= mask(index - gap % (1 << round));
+                for (round, moves) in word.moves.iter_mut().enumerate() {
+                    *moves |= mask(index - gap % (1 << round)) * (gap >> round & 1) as u64;
                 }
                 count += 1;
             }
         }
-        Ok(Self(words))
     }
 
     /// Collects the bits of `spread` at these positions at the start of `dense`.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Code;
 use super::bits::{self, Layout};
+use super::crc::Crc;
 use crate::error::{Result, try_vec, try_with_capacity};
 
 /// Turns payloads into codewords. It allocates only when made.
@@ -15,6 +16,8 @@ pub struct Encoder {
     masks: Vec<u64>,
     data: Vec<u64>,
     inputs: Vec<u64>,
+    /// An unpacked codeword before and after interleaving, if the code has that.
+    shuffled: Vec<u8>,
 }
 
 /// Consecutive words that hold terms of one dynamic input.
@@ -28,8 +31,8 @@ struct Run {
 impl Encoder {
     /// Makes an encoder for `code`.
     pub fn new(code: &Code) -> Result<Self> {
-        let words = bits::words_for(code.length());
-        let mut is_term = try_vec(false, code.length())?;
+        let words = bits::words_for(code.transform_length());
+        let mut is_term = try_vec(false, code.transform_length())?;
         for &term in code.constraints().iter().flat_map(|constraint| &constraint.sum_of) {
             is_term[term as usize] = true;
         }
@@ -59,7 +62,25 @@ impl Encoder {
             masks,
             data: try_vec(0, words)?,
             inputs: try_vec(0, words)?,
+            shuffled: try_vec(0, 2 * code.places().len())?,
         })
+    }
+
+    /// An encoder with a [`Code::refittable`] of its own.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn refittable(transform_length: usize, crc: Crc) -> Result<Self> {
+        Self::new(&Code::refittable(transform_length, crc)?)
+    }
+
+    /// See [`Code::refit`].
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn refit(&mut self, length: usize, payload_bits: usize) {
+        self.code.refit(length, payload_bits);
+    }
+
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn code(&self) -> &Code {
+        &self.code
     }
 
     /// Encodes any whole number of frames of unpacked bits: K bytes of 0 or 1 in, N out.
@@ -96,9 +117,28 @@ impl Encoder {
             self.code.data_positions().scatter(&self.data, &mut self.inputs);
             self.fill_dynamic_inputs();
             self.code.family().transform_words(&mut self.inputs);
+            self.arrange();
             layout.write(&self.inputs, codeword);
         }
         Ok(())
+    }
+
+    /// Turns the transform's output into the codeword, followed by zeros.
+    fn arrange(&mut self) {
+        let (words, punctured) = (&mut self.inputs, self.code.sent_positions().start);
+        if punctured > 0 {
+            for index in 0..words.len() {
+                words[index] = bits::window(words, punctured + 64 * index);
+            }
+        }
+        if self.code.is_interleaved() {
+            let (before, after) = self.shuffled.split_at_mut(self.code.length());
+            bits::unpack(words, before);
+            for (&place, &bit) in self.code.places().iter().zip(&*before) {
+                after[usize::from(place)] = bit;
+            }
+            Layout::Unpacked.read(after, after.len(), words);
+        }
     }
 
     fn fill_dynamic_inputs(&mut self) {

@@ -5,10 +5,10 @@ use std::io::{ErrorKind, Read};
 
 use serde::Deserialize;
 
+use super::shape::{Shape, check_length};
 use super::{Code, Constraint, Input, MAX_LENGTH, invalid};
 use crate::error::{Error, Result, check_memory};
 
-const FORMAT: i64 = 1;
 const MAX_FILE_BYTES: usize = 16 << 20;
 /// Each of these can make the TOML parser start a table or an array.
 const OPENERS: &[u8] = b"{[.";
@@ -24,10 +24,40 @@ struct File {
     format: i64,
     family: String,
     n: usize,
+    cut: Option<Cut>,
+    interleave: Option<bool>,
     crc: CrcField,
     frozen: Vec<u32>,
     #[serde(default)]
     dynamic: Vec<DynamicField>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Cut {
+    Punctured,
+    Shortened,
+}
+
+impl File {
+    fn shape(&self) -> Result<Shape> {
+        let Self { format, n, cut, interleave, .. } = *self;
+        check_length(n)?;
+        if format == 1 && (cut.is_some() || interleave.is_some()) {
+            return Err(invalid("the keys cut and interleave need format = 2".into()));
+        }
+        let shape = match cut {
+            Some(Cut::Shortened) => Shape::shortened(n),
+            None if !n.is_power_of_two() => {
+                return Err(invalid(format!(
+                    "the length {n} is not a power of two, so the file needs format = 2, \
+                     and cut = \"punctured\" or \"shortened\""
+                )));
+            }
+            _ => Shape::punctured(n),
+        };
+        Ok(shape.interleaved(interleave == Some(true)))
+    }
 }
 
 #[derive(Deserialize)]
@@ -111,20 +141,21 @@ pub(super) fn parse(text: &str) -> Result<Code> {
         Err(invalid(format!("not a valid code file: line {line}: {}", error.message())))
     })?;
     check_format(file.format)?;
+    let shape = file.shape()?;
     let crc = match file.crc {
         CrcField::Text(text) => text.parse()?,
         CrcField::Bits(bits) => bits.to_string().parse()?,
     };
     let dynamic =
         file.dynamic.into_iter().map(|DynamicField { index, sum_of }| Constraint { index, sum_of });
-    Code::from_parts(file.family.parse()?, file.n, crc, &file.frozen, dynamic.collect())
+    Code::from_parts(file.family.parse()?, shape, crc, &file.frozen, dynamic.collect())
 }
 
 fn check_format(format: i64) -> Result<()> {
     match format {
-        FORMAT => Ok(()),
+        1 | 2 => Ok(()),
         _ => Err(invalid(format!(
-            "the code file has format {format}, and this release reads format {FORMAT}"
+            "the code file has format {format}, and this release reads formats 1 and 2"
         ))),
     }
 }
@@ -136,9 +167,18 @@ impl fmt::Display for Text<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let code = self.0;
         let frozen: Vec<usize> =
-            (0..code.length()).filter(|&i| code.input(i) == Input::Frozen).collect();
-        writeln!(f, "format = {FORMAT}\nfamily = \"{}\"", code.family())?;
-        writeln!(f, "n = {}\ncrc = \"{}\"\nfrozen = {frozen:?}", code.length(), code.crc())?;
+            (0..code.transform_length()).filter(|&i| code.input(i) == Input::Frozen).collect();
+        // The oldest format that will do, which the most releases read.
+        let format = if code.shape().is_plain() { 1 } else { 2 };
+        writeln!(f, "format = {format}\nfamily = \"{}\"\nn = {}", code.family(), code.length())?;
+        if code.length() < code.transform_length() {
+            let cut = if code.shape().is_shortened() { "shortened" } else { "punctured" };
+            writeln!(f, "cut = \"{cut}\"")?;
+        }
+        if code.is_interleaved() {
+            writeln!(f, "interleave = true")?;
+        }
+        writeln!(f, "crc = \"{}\"\nfrozen = {frozen:?}", code.crc())?;
         if code.constraints().is_empty() {
             return writeln!(f, "dynamic = []");
         }

@@ -3,24 +3,26 @@
 pub(crate) mod bits;
 pub(crate) mod builtin;
 pub(crate) mod crc;
-pub(crate) mod distance;
 mod encoder;
 mod file;
 pub(crate) mod name;
+pub(crate) mod noiseless;
+mod ranking;
+pub(crate) mod shape;
 mod transform;
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use self::bits::Positions;
 use self::crc::Crc;
 pub use self::encoder::Encoder;
+use self::ranking::Ranked;
+pub use self::shape::MAX_LENGTH;
+use self::shape::Shape;
 pub use self::transform::Family;
-use crate::error::{Error, Result, try_vec};
-
-/// The longest codeword, in bits.
-pub const MAX_LENGTH: usize = 65536;
-const MIN_LENGTH: usize = 4;
+use crate::error::{Error, Result, try_vec, try_with_capacity};
 
 /// What one input of the transform carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,16 +54,38 @@ enum Role {
     Crc,
 }
 
-#[derive(PartialEq, Eq)]
 struct Definition {
     family: Family,
+    shape: Shape,
     crc: Crc,
     payload_bits: usize,
     roles: Vec<Role>,
     constraints: Vec<Constraint>,
     /// The inputs that carry the payload and then the CRC.
     data: Positions,
+    /// See [`Shape::places`].
+    places: Vec<u16>,
+    /// Has room only in a code that can be refitted.
+    scratch: Vec<Ranked>,
 }
+
+impl Definition {
+    /// Gives the CRC the last of the inputs that are marked as payload.
+    fn place_data(&mut self) {
+        self.data.set(self.roles.iter().map(|&role| role == Role::Payload));
+        let free = self.roles.iter_mut().filter(|role| **role == Role::Payload);
+        free.rev().take(self.crc.bits()).for_each(|role| *role = Role::Crc);
+    }
+}
+
+impl PartialEq for Definition {
+    fn eq(&self, other: &Self) -> bool {
+        (self.family, self.shape, self.crc, &self.roles, &self.constraints)
+            == (other.family, other.shape, other.crc, &other.roles, &other.constraints)
+    }
+}
+
+impl Eq for Definition {}
 
 /// A code. It never changes, clones share one copy, and any thread may use it.
 #[derive(Clone, PartialEq, Eq)]
@@ -71,7 +95,8 @@ impl Code {
     /// Resolves a name such as `1024,512` or `1024,512,crc=none`, or reads the code file at a path.
     ///
     /// A name is `N,K[,key=value]...`, where K counts the payload without the CRC. The keys are
-    /// `crc`, `dynamic`, `family` and `design`. A name means the same code in every release.
+    /// `crc`, `interleave`, `dynamic`, `family` and `design`, in any case. A name means the same code
+    /// in every release.
     pub fn new(name_or_path: &str) -> Result<Self> {
         match name::Name::parse(name_or_path) {
             Ok(name) => builtin::resolve(&name),
@@ -90,15 +115,16 @@ impl Code {
         file::Text(self).to_string()
     }
 
-    /// Checks and assembles a code. Inputs that are neither frozen nor dynamic carry data.
+    /// Checks and assembles a code. Usable inputs that are neither frozen nor dynamic carry data.
     pub(crate) fn from_parts(
         family: Family,
-        length: usize,
+        shape: Shape,
         crc: Crc,
         frozen: &[u32],
         mut constraints: Vec<Constraint>,
     ) -> Result<Self> {
-        check_length(length)?;
+        shape::check_length(shape.length)?;
+        let (length, sent) = (shape.transform_length(), shape.sent());
         let mut roles = try_vec(Role::Payload, length)?;
         let mut assign = |index: u32, role| match roles.get_mut(index as usize) {
             Some(slot @ Role::Payload) => {
@@ -107,7 +133,7 @@ impl Code {
             }
             Some(_) => Err(invalid(format!("input {index} is listed twice as frozen or dynamic"))),
             None => Err(invalid(format!(
-                "input {index} is outside a code of length {length}, whose inputs count from 0"
+                "input {index} is outside a transform of length {length}, whose inputs count from 0"
             ))),
         };
         for &index in frozen {
@@ -116,26 +142,94 @@ impl Code {
         constraints.sort_unstable_by_key(|constraint| constraint.index);
         for (position, constraint) in constraints.iter_mut().enumerate() {
             assign(constraint.index, Role::Dynamic(position as u16))?;
-            constraint.sort_and_check()?;
+            constraint.sort_and_check(&sent)?;
         }
 
-        let data_bits = length - frozen.len() - constraints.len();
+        roles[..sent.start].fill(Role::Frozen);
+        roles[sent.end..].fill(Role::Frozen);
+
+        let data_bits = roles.iter().filter(|&&role| role == Role::Payload).count();
         if data_bits <= crc.bits() {
             return Err(invalid(format!(
                 "the code has no room for a payload: {data_bits} inputs are free and the CRC takes {}",
                 crc.bits()
             )));
         }
-        let data = Positions::new(roles.iter().map(|&role| role == Role::Payload))?;
-        let free = roles.iter_mut().filter(|role| **role == Role::Payload);
-        free.rev().take(crc.bits()).for_each(|role| *role = Role::Crc);
-        let payload_bits = data_bits - crc.bits();
-        Ok(Self(Arc::new(Definition { family, crc, payload_bits, roles, constraints, data })))
+        let mut definition = Definition {
+            family,
+            shape,
+            crc,
+            payload_bits: data_bits - crc.bits(),
+            roles,
+            constraints,
+            data: Positions::with_room(length)?,
+            places: shape.places()?,
+            scratch: Vec::new(),
+        };
+        definition.place_data();
+        Ok(Self(Arc::new(definition)))
+    }
+
+    /// A code that [`refit`](Self::refit) can change. It starts with the whole transform at rate 1.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn refittable(transform_length: usize, crc: Crc) -> Result<Self> {
+        shape::check_transform_length(transform_length)?;
+        let shape = Shape::punctured(transform_length);
+        let mut code = Self::from_parts(Family::Cvpc, shape, crc, &[], Vec::new())?;
+        code.unshared().scratch = try_with_capacity(transform_length)?;
+        Ok(code)
+    }
+
+    /// Becomes the code `length,payload_bits` with the same CRC, without allocating.
+    ///
+    /// # Panics
+    /// If the code is not [`refittable`](Self::refittable), has no CRC or has a clone, or if the
+    /// sizes do not fit each other and its transform.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn refit(&mut self, length: usize, payload_bits: usize) {
+        let this = self.unshared();
+        let data_bits = payload_bits + this.crc.bits();
+        assert!(this.scratch.capacity() >= length && this.crc.bits() > 0, "it cannot be refitted");
+        assert!(length.next_power_of_two() == this.roles.len(), "it needs another transform");
+        assert!(payload_bits > 0 && data_bits <= length, "the payload does not fit");
+        if (length, payload_bits) == (this.shape.length, this.payload_bits) {
+            return;
+        }
+        (this.shape, this.payload_bits) = (ranking::shape(length, data_bits), payload_bits);
+        ranking::assess(this.family, this.shape, data_bits, &mut this.scratch);
+        this.scratch.select_nth_unstable(data_bits - 1);
+        this.roles.fill(Role::Frozen);
+        for ranked in &this.scratch[..data_bits] {
+            this.roles[ranked.input() as usize] = Role::Payload;
+        }
+        this.place_data();
+    }
+
+    fn unshared(&mut self) -> &mut Definition {
+        Arc::get_mut(&mut self.0).expect("a code that changes has no clone")
     }
 
     /// The bits in a codeword: N.
     pub fn length(&self) -> usize {
+        self.0.shape.length
+    }
+
+    /// The inputs of the transform, and its outputs: N, or else the next power of two.
+    pub fn transform_length(&self) -> usize {
         self.0.roles.len()
+    }
+
+    /// The N outputs of the transform that make the codeword.
+    ///
+    /// Those before are *punctured*, and those after are *shortened* and always 0. The inputs at
+    /// such positions are frozen.
+    pub fn sent_positions(&self) -> Range<usize> {
+        self.0.shape.sent()
+    }
+
+    /// Whether the codeword's bits are shuffled, as by `interleave=yes`.
+    pub fn is_interleaved(&self) -> bool {
+        self.0.shape.is_interleaved
     }
 
     /// The payload bits in a frame, without the CRC: K.
@@ -161,7 +255,7 @@ impl Code {
     /// What input `index` of the transform carries.
     ///
     /// # Panics
-    /// If `index` is not below [`length`](Self::length).
+    /// If `index` is not below [`transform_length`](Self::transform_length).
     pub fn input(&self, index: usize) -> Input<'_> {
         match self.0.roles[index] {
             Role::Frozen => Input::Frozen,
@@ -176,7 +270,7 @@ impl Code {
     /// A lower bound on the minimum distance. A CRC or dynamic inputs often raise the true value.
     pub fn distance_bound(&self) -> usize {
         // Two codewords first differ at a payload input.
-        let weights = distance::coset_weights(self.family(), self.length());
+        let weights = noiseless::coset_weights(self.family(), self.shape());
         let payload = weights.iter().zip(&self.0.roles).filter(|(_, role)| **role == Role::Payload);
         payload.map(|(&weight, _)| weight as usize).min().unwrap_or(0)
     }
@@ -184,13 +278,14 @@ impl Code {
     /// A checksum of the definition, to tell whether two ends use the same code.
     ///
     /// It is the CRC-64/XZ of the little-endian 32-bit words: family (0 or 1), length, CRC bits,
-    /// and for each input 0 (frozen), 1 (data), or 2, the count and the terms (dynamic).
+    /// and for each input 0 (frozen), 1 (data), or 2, the count and the terms (dynamic). A code that
+    /// is interleaved or leaves bits out adds the first position sent, and 1 if interleaved or else 0.
     pub fn fingerprint(&self) -> u64 {
         static CHECKSUM: ::crc::Crc<u64> = ::crc::Crc::<u64>::new(&::crc::CRC_64_XZ);
         let mut digest = CHECKSUM.digest();
         let mut add = |words: &[u32]| words.iter().for_each(|w| digest.update(&w.to_le_bytes()));
         add(&[self.family() as u32, self.length() as u32, self.crc_bits() as u32]);
-        for index in 0..self.length() {
+        for index in 0..self.transform_length() {
             match self.input(index) {
                 Input::Frozen => add(&[0]),
                 Input::Payload | Input::Crc => add(&[1]),
@@ -200,7 +295,28 @@ impl Code {
                 }
             }
         }
+        if !self.shape().is_plain() {
+            add(&[self.sent_positions().start as u32, self.is_interleaved().into()]);
+        }
         digest.finalize()
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        self.0.shape
+    }
+
+    /// For each bit that is sent, its place in the codeword. Empty if that is not interleaved.
+    pub(crate) fn places(&self) -> &[u16] {
+        &self.0.places
+    }
+
+    /// Copies a frame's N values to their positions in the transform, and leaves the others alone.
+    pub(crate) fn spread<T: Copy, U>(&self, frame: &[T], out: &mut [U], convert: impl Fn(T) -> U) {
+        let out = out[self.sent_positions()].iter_mut();
+        match self.places() {
+            [] => out.zip(frame).for_each(|(out, &value)| *out = convert(value)),
+            places => out.zip(places).for_each(|(out, &at)| *out = convert(frame[usize::from(at)])),
+        }
     }
 
     pub(crate) fn crc(&self) -> Crc {
@@ -212,9 +328,11 @@ impl Code {
         matches!(self.0.roles[index], Role::Payload | Role::Crc)
     }
 
-    /// The input from which all are free.
+    /// The input from which all are free, or shortened: those follow from the known bits at no cost.
     pub(crate) fn free_tail(&self) -> usize {
-        (0..self.length()).rfind(|&index| !self.is_free(index)).map_or(0, |index| index + 1)
+        (0..self.sent_positions().end)
+            .rfind(|&index| !self.is_free(index))
+            .map_or(0, |index| index + 1)
     }
 
     pub(crate) fn constraints(&self) -> &[Constraint] {
@@ -227,7 +345,7 @@ impl Code {
 
     /// Whether these unpacked inputs carry the CRC of their payload. True without a CRC.
     pub(crate) fn crc_matches(&self, inputs: &[u8]) -> bool {
-        let mut words = vec![0; bits::words_for(self.length())];
+        let mut words = vec![0; bits::words_for(self.transform_length())];
         let mut data = words.clone();
         bits::pack(inputs, &mut words);
         self.0.data.gather(&words, &mut data);
@@ -247,8 +365,13 @@ impl fmt::Debug for Code {
 }
 
 impl Constraint {
-    fn sort_and_check(&mut self) -> Result<()> {
+    fn sort_and_check(&mut self, usable: &Range<usize>) -> Result<()> {
         let index = self.index;
+        if !usable.contains(&(index as usize)) {
+            return Err(invalid(format!(
+                "input {index} cannot be dynamic: its code bit is left out, so it is frozen"
+            )));
+        }
         self.sum_of.sort_unstable();
         if let Some(late) = self.sum_of.last().filter(|&&term| term >= index) {
             return Err(invalid(format!(
@@ -268,14 +391,27 @@ fn invalid(message: String) -> Error {
     Error::InvalidCode(message)
 }
 
-pub(crate) fn check_length(length: usize) -> Result<()> {
-    if length > MAX_LENGTH {
-        Err(Error::Limit(format!("the length {length} is past the limit of {MAX_LENGTH}")))
-    } else if length < MIN_LENGTH || !length.is_power_of_two() {
-        Err(invalid(format!(
-            "the length {length} is not a power of two from {MIN_LENGTH} to {MAX_LENGTH}"
-        )))
-    } else {
-        Ok(())
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn refitting_gives_the_named_code() {
+        for transform in [64, 128, 1024, 32768] {
+            let mut encoder = Encoder::refittable(transform, "32".parse().unwrap()).unwrap();
+            let lengths = [transform / 2 + 1, transform, transform * 5 / 8 + 3, transform - 1];
+            for (length, share) in lengths.into_iter().flat_map(|n| [1, 4, 2, 3].map(|s| (n, s))) {
+                let bits = ((length - 32) * share / 4).max(1);
+                let named = Code::new(&format!("{length},{bits},crc=32")).unwrap();
+                encoder.refit(length, bits);
+                assert!(*encoder.code() == named, "{length},{bits}");
+
+                let payload: Vec<u8> = (0..bits).map(|bit| (bit * bit / 7 % 2) as u8).collect();
+                let (mut refitted, mut expected) = (vec![9; length], vec![9; length]);
+                encoder.encode(&payload, &mut refitted).unwrap();
+                Encoder::new(&named).unwrap().encode(&payload, &mut expected).unwrap();
+                assert!(refitted == expected, "{length},{bits}");
+            }
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! Parsing `N,K[,key=value]...`.
 
 use super::crc::Crc;
-use super::{Family, check_length, invalid};
+use super::shape::check_length;
+use super::{Family, invalid};
 use crate::error::{Error, Result};
 
 /// The most dynamic inputs that a name can ask for. Code files have no such limit.
@@ -15,6 +16,7 @@ pub(crate) struct Name {
     pub length: usize,
     pub payload_bits: usize,
     pub crc: Crc,
+    pub is_interleaved: bool,
     /// `None` leaves the number of dynamic inputs to the design.
     pub dynamic: Option<usize>,
 }
@@ -40,6 +42,7 @@ impl Name {
             length: number("length", length)?,
             payload_bits: number("payload size", payload)?,
             crc: Crc::DEFAULT,
+            is_interleaved: false,
             dynamic: None,
         };
         let mut seen = Vec::new();
@@ -49,12 +52,12 @@ impl Name {
                     "{field:?} in the code name is not of the form key=value"
                 )));
             };
-            let key = key.trim();
+            let key = key.trim().to_ascii_lowercase();
             if seen.contains(&key) {
                 return Err(invalid(format!("the code name gives {key} twice")));
             }
+            name.set(&key, &value.trim().to_ascii_lowercase())?;
             seen.push(key);
-            name.set(key, value.trim())?;
         }
         name.check()?;
         Ok(name)
@@ -70,13 +73,16 @@ impl Name {
             "crc" => self.crc = value.parse()?,
             "family" => self.family = value.parse()?,
             "dynamic" => self.dynamic = Some(number("number of dynamic inputs", value)?),
+            "interleave" if value == "yes" || value == "no" => self.is_interleaved = value == "yes",
+            "interleave" => return Err(invalid(format!("interleave is yes or no, not {value:?}"))),
             "design" if value == "1" => {}
             "design" => {
                 return Err(invalid(format!("this release knows design 1 only, not {value:?}")));
             }
             _ => {
                 return Err(invalid(format!(
-                    "the code name has the key {key:?}; the keys are crc, dynamic, family and design"
+                    "the code name has the key {key:?}; \
+                     the keys are crc, interleave, dynamic, family and design"
                 )));
             }
         }

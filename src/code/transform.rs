@@ -8,7 +8,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{bits, check_length};
+use super::bits;
+use super::shape::check_transform_length;
 use crate::error::{Error, Result, try_vec};
 
 /// The transform that turns a code's inputs into its codeword.
@@ -94,7 +95,7 @@ fn layers(words: &[u64]) -> usize {
 }
 
 fn on_words(unpacked: &mut [u8], apply: impl FnOnce(&mut [u64])) -> Result<()> {
-    check_length(unpacked.len())?;
+    check_transform_length(unpacked.len())?;
     bits::check_unpacked(unpacked)?;
     let mut words = try_vec(0, bits::words_for(unpacked.len()))?;
     bits::pack(unpacked, &mut words);

@@ -56,9 +56,9 @@ impl Decoder {
             self.load(place, rounding, &call.soft[frame * length..][..length]);
         }
         let bet = match method {
-            Method::Shortcut(shortcut) => {
-                shortcut.phase().filter(|&phase| phase < self.single.unwrap_or(length))
-            }
+            Method::Shortcut(shortcut) => shortcut
+                .phase()
+                .filter(|&phase| phase < self.single.unwrap_or(self.code.transform_length())),
             _ => None,
         };
         match method {

@@ -62,7 +62,7 @@ impl Decoder {
         let engines = vector::engines(code, &lists, cap)?;
         let stages = stage::plan(code, &engines, &lists)?;
         let most_frames = stages.iter().map(|stage| stage.batch_frames).fold(1, usize::max);
-        let words = bits::words_for(code.length());
+        let words = bits::words_for(code.transform_length());
         Ok(Self {
             code: code.clone(),
             options,
@@ -73,7 +73,7 @@ impl Decoder {
             levels: try_vec(Levels::default(), most_frames)?,
             bounds: try_with_capacity(most_frames)?,
             ranking: try_with_capacity(options.list_size)?,
-            floats: try_vec(0.0, code.length().max(vector::BLOCK))?,
+            floats: try_vec(0.0, code.transform_length().max(vector::BLOCK))?,
             inputs: try_vec(0, words)?,
             payload: try_vec(0, bits::words_for(code.payload_bits() + code.crc_bits()))?,
         })
@@ -189,8 +189,9 @@ impl Decoder {
 
     fn load<T: Soft>(&mut self, place: usize, rounding: Rounding, frame: &[T]) {
         let invert = self.options.polarity == Polarity::Inverted;
-        let soft = soft::padded_floats(frame, &mut self.floats);
-        self.levels[place] = self.engines.current().load(place, Frame { soft, rounding, invert });
+        let soft = soft::arranged(&self.code, frame, &mut self.floats);
+        let frame = Frame { soft, sent: self.code.sent_positions(), rounding, invert };
+        self.levels[place] = self.engines.current().load(place, frame);
     }
 
     /// Reads the best path that passes the CRC, or else the best.
@@ -252,7 +253,15 @@ fn check_options(code: &Code, options: DecoderOptions) -> Result<()> {
             )));
         }
     }
-    if options.polarity == Polarity::Auto && code.input(code.length() - 1) != Input::Crc {
+    if options.polarity == Polarity::Auto && code.shape().is_shortened() {
+        return Err(Error::InvalidArgument(format!(
+            "automatic polarity does not work with this code of length {}: it is shortened, and the \
+             inverse of a shortened codeword is no codeword; set the polarity, or use the length {}",
+            code.length(),
+            code.transform_length()
+        )));
+    }
+    if options.polarity == Polarity::Auto && code.input(code.transform_length() - 1) != Input::Crc {
         return Err(Error::InvalidArgument(
             "automatic polarity needs a code with a CRC that ends on the last input".into(),
         ));

@@ -14,7 +14,8 @@ pub enum Polarity {
     Inverted,
     /// Either, frame by frame, as after a BPSK carrier loop.
     ///
-    /// It needs a CRC and uses up one of its bits, but takes no extra time.
+    /// It needs a CRC and uses up one of its bits, but takes no extra time. A shortened code is
+    /// refused: see [`Code::sent_positions`](crate::Code::sent_positions).
     Auto,
 }
 

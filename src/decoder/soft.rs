@@ -1,6 +1,7 @@
 //! The types that soft values may have.
 
 use super::vector::BLOCK;
+use crate::code::Code;
 
 /// A soft value, `f32` or `i8`: positive for bit 1, at any scale, and 0 for an erasure.
 ///
@@ -38,12 +39,18 @@ mod sealed {
     }
 }
 
-/// A frame as the engine reads it. `scratch` is zero past the frame's length.
-pub(super) fn padded_floats<'a, T: Soft>(frame: &'a [T], scratch: &'a mut [f32]) -> &'a [f32] {
-    T::as_floats(frame).filter(|floats| floats.len() >= BLOCK).unwrap_or_else(|| {
-        for (float, &value) in scratch.iter_mut().zip(frame) {
-            *float = T::to_float(value);
-        }
+/// A frame as the engine reads it: in the transform's order, with 0 for each bit that is not sent.
+pub(super) fn arranged<'a, T: Soft>(
+    code: &Code,
+    frame: &'a [T],
+    scratch: &'a mut [f32],
+) -> &'a [f32] {
+    let is_ready = code.shape().is_plain() && frame.len() >= BLOCK;
+    T::as_floats(frame).filter(|_| is_ready).unwrap_or_else(|| {
+        let sent = code.sent_positions();
+        scratch[..sent.start].fill(0.0);
+        scratch[sent.end..].fill(0.0);
+        code.spread(frame, scratch, T::to_float);
         scratch
     })
 }

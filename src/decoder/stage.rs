@@ -105,8 +105,8 @@ pub(super) fn list_sizes(options: DecoderOptions, crc_bits: usize) -> Vec<usize>
 pub(super) fn rounding(code: &Code, list: usize) -> Rounding {
     // Both engines must see the same values.
     match list == 1 && vector::suits_bytes(code) {
-        true => Rounding::coarse(code.length()),
-        false => Rounding::fine(code.length()),
+        true => Rounding::coarse(code.transform_length()),
+        false => Rounding::fine(code.transform_length()),
     }
 }
 
@@ -125,7 +125,7 @@ pub(super) fn plan(code: &Code, engines: &Engines, lists: &[usize]) -> Result<Ve
                 (frames(1) / ceiling.next_power_of_two()).max(1),
             ));
         }
-        let shortcut = Shortcut::new(code.length(), code.free_tail());
+        let shortcut = Shortcut::new(code.transform_length(), code.free_tail());
         steps.push((ceiling, Method::Shortcut(shortcut), frames(ceiling)));
     }
     for &list in lists {

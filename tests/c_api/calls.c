@@ -85,7 +85,7 @@ static void bad_handles_are_refused(const cvpc_code* good)
     REFUSED(cvpc_code_new(NULL, &code), CVPC_NULL_POINTER, "name");
     CHECK(code == NULL);
     REFUSED(cvpc_code_new("64,21", NULL), CVPC_NULL_POINTER, "out");
-    REFUSED(cvpc_code_new("60,21", &code), CVPC_INVALID_CODE, "power of two");
+    REFUSED(cvpc_code_new("60,61", &code), CVPC_INVALID_CODE, "not from 1");
     REFUSED(cvpc_code_new("\xff", &code), CVPC_INVALID_CODE, "UTF-8");
     REFUSED(cvpc_code_new("1048576,21", &code), CVPC_LIMIT, "65536");
     REFUSED(cvpc_code_new("/", &code), CVPC_IO, "cannot read");

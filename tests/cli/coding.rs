@@ -208,7 +208,7 @@ fn a_refusal_names_the_cause_and_leaves_the_output_alone() {
     for (line, cause) in [
         ("decode --code $CODE absent out", "cannot read absent"),
         ("encode --code $CODE . out", "it is a folder"),
-        ("encode --code 100,50 in out", "power of two"),
+        ("encode --code 100,101 in out", "not from 1"),
         ("decode --code $CODE --list 5000 in out", "1024"),
         ("decode --code $CODE --format wav in out", "not a WAV file"),
         ("decode --code 128,64,crc=none --polarity auto in out", "CRC"),

@@ -31,6 +31,9 @@ fn the_documented_file_means_what_it_says() {
 fn written_files_read_back_as_the_same_code() {
     for name in [
         "4,4,crc=none",
+        "64,20,interleave=yes",
+        "100,10,crc=none",
+        "70,50,interleave=yes",
         "64,20,crc=11,dynamic=5",
         "256,100,crc=none,family=arikan",
         "65536,32768,crc=none",
@@ -62,7 +65,7 @@ fn files_saved_on_windows_are_read() {
 #[test]
 fn each_fault_is_named() {
     for (old, new, message) in [
-        ("format = 1", "format = 2\nshape = 3", "has format 2"),
+        ("format = 1", "format = 3\nshape = 3", "has format 3"),
         ("format = 1", "", "missing field `format`"),
         ("n = 16", "n = 16\nk = 8", "line 4: unknown field `k`"),
         ("n = 16", "n = 12", "not a power of two"),

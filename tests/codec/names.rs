@@ -59,7 +59,7 @@ fn the_ranking_tables_never_change() {
 
 #[test]
 fn every_payload_size_resolves() {
-    for length in [4, 8, 16, 32, 64, 128] {
+    for length in [4, 5, 7, 8, 16, 17, 32, 33, 64, 100, 128] {
         for (kind, crc) in [("", 16), (",crc=none", 0), (",crc=none,family=arikan", 0)] {
             for bits in 1..=length {
                 let code = Code::new(&format!("{length},{bits}{kind}")).ok();
@@ -73,6 +73,8 @@ fn every_payload_size_resolves() {
 #[test]
 fn defaults_may_be_spelt_out() {
     assert_eq!(Code::new(" 1024, 512, design=1, family = cvpc, crc=16 "), Code::new("1024,512"));
+    assert_eq!(Code::new(" 1024, 512 , CRC=16,\tInterleave = NO"), Code::new("1024,512"));
+    assert_eq!(Code::new("96,8,Crc=None,FAMILY=Arikan"), Code::new("96,8,crc=none,family=arikan"));
 }
 
 #[test]
@@ -111,8 +113,8 @@ fn each_fault_is_named() {
         ("", "neither a code name"),
         ("1024x512", "neither a code name"),
         ("missing.toml", "nor a code file that exists"),
-        ("1000,500", "not a power of two"),
-        ("2,1,crc=none", "not a power of two from 4"),
+        ("1000,500,interleave=1", "yes or no"),
+        ("2,1,crc=none", "not from 4"),
         ("131072,512", "past the limit of 65536"),
         ("99999999999999999999999,1", "past every limit"),
         ("1024,0", "not from 1"),
@@ -121,7 +123,7 @@ fn each_fault_is_named() {
         ("1024,1020", "add crc=none"),
         ("1024,512,", "key=value"),
         ("1024,512,crc=7", "not one of"),
-        ("1024,512,crc=8,crc=8", "twice"),
+        ("1024,512,crc=8,CRC=8", "twice"),
         ("1024,512,list=8", "the keys are"),
         ("1024,512,design=2", "design 1 only"),
         ("1024,512,dynamic=65", "past the limit"),

@@ -53,23 +53,26 @@ impl Decoder {
     /// The whole final list, least penalty first.
     pub fn decode_list(&mut self, soft: &[f32]) -> Result<Vec<Candidate>> {
         let code = self.list.code().clone();
+        let paths = self.list.decode_list(soft)?;
+        let mut spread = vec![0.0; code.transform_length()];
+        code.spread(soft, &mut spread, |value| value);
         let candidate = |inputs: &[u8]| {
             let mut codeword = inputs.to_vec();
             code.family().transform(&mut codeword)?;
             let contradicted =
-                soft.iter().zip(codeword).filter(|&(&y, bit)| (y > 0.0) != (bit == 1));
+                spread.iter().zip(codeword).filter(|&(&y, bit)| (y > 0.0) != (bit == 1));
             Ok(Candidate {
                 payload: payload_of(&code, inputs).collect(),
                 verdict: verdict_of(&code, inputs),
                 penalty: contradicted.fold(0.0, |sum, (y, _)| sum + f64::from(y.abs())),
             })
         };
-        self.list.decode_list(soft)?.map(candidate).collect()
+        paths.map(candidate).collect()
     }
 }
 
 fn payload_of(code: &Code, inputs: &[u8]) -> impl Iterator<Item = u8> {
-    (0..code.length()).filter(|&i| matches!(code.input(i), Input::Payload)).map(|i| inputs[i])
+    code.sent_positions().filter(|&i| matches!(code.input(i), Input::Payload)).map(|i| inputs[i])
 }
 
 fn verdict_of(code: &Code, inputs: &[u8]) -> Verdict {

@@ -1,7 +1,7 @@
 //! What list decoding needs from a polarising transform.
 
 use super::{Algorithm, arikan::Arikan, convolutional::Convolutional, real::Real};
-use crate::code::check_length;
+use crate::code::shape::check_transform_length;
 use crate::{Error, Family, MAX_LIST_SIZE, Result};
 
 /// The most that length × list size may be, which takes 1.5 GB.
@@ -29,7 +29,7 @@ pub(super) fn new<R: Real>(
     algorithm: Algorithm,
     paths: usize,
 ) -> Result<Box<dyn Kernel<R>>> {
-    check_length(length)?;
+    check_transform_length(length)?;
     let most_paths = MAX_LIST_SIZE.min(MAX_LENGTH_TIMES_LIST / length);
     if !(1..=most_paths).contains(&paths) {
         let refusal = if paths == 0 { Error::InvalidArgument } else { Error::Limit };

@@ -24,6 +24,8 @@ pub(super) struct List<R> {
     /// The slot and the penalty of each continuation that contradicts its soft value.
     alternatives: Vec<(usize, R)>,
     worst_first: Vec<usize>,
+    /// The frame in the transform's order, with values for the bits that are not sent.
+    soft: Vec<f32>,
 }
 
 impl<R: Real> List<R> {
@@ -31,13 +33,16 @@ impl<R: Real> List<R> {
         Ok(Self {
             code: code.clone(),
             size,
-            kernel: kernel::new(code.family(), code.length(), algorithm, size)?,
+            kernel: kernel::new(code.family(), code.transform_length(), algorithm, size)?,
             paths: 0..1,
-            inputs: (0..size).map(|_| try_vec(0, code.length())).collect::<Result<_>>()?,
+            inputs: (0..size)
+                .map(|_| try_vec(0, code.transform_length()))
+                .collect::<Result<_>>()?,
             penalties: try_vec(R::default(), size)?,
             values: try_vec(R::default(), size)?,
             alternatives: try_with_capacity(size)?,
             worst_first: try_with_capacity(size)?,
+            soft: try_vec(0.0, code.transform_length())?,
         })
     }
 
@@ -48,7 +53,7 @@ impl<R: Real> List<R> {
     /// Decodes a frame, and gives the inputs of the best path that passes the CRC, or else of the
     /// best path.
     pub fn decode(&mut self, soft: &[f32]) -> Result<&[u8]> {
-        let length = self.code.length();
+        let length = self.code.transform_length();
         let has_crc = self.code.crc_bits() > 0;
         // After the last frozen input the best path stays the best, so only a CRC needs the rest.
         let list_end = match self.size {
@@ -65,7 +70,7 @@ impl<R: Real> List<R> {
 
     /// Decodes a frame with the list kept to the end, and gives each path's inputs, best first.
     pub fn decode_list(&mut self, soft: &[f32]) -> Result<impl Iterator<Item = &[u8]>> {
-        self.run(soft, self.code.length())?;
+        self.run(soft, self.code.transform_length())?;
         let mut paths: Vec<usize> = self.paths.clone().collect();
         paths.sort_by(|&a, &b| self.compare(a, b));
         Ok(paths.into_iter().map(|path| self.inputs[path].as_slice()))
@@ -73,8 +78,12 @@ impl<R: Real> List<R> {
 
     /// List decoding before phase `list_end`, and successive cancellation from there.
     fn run(&mut self, soft: &[f32], list_end: usize) -> Result<()> {
-        let length = self.code.length();
-        kernel::check_frame(soft, length)?;
+        let length = self.code.transform_length();
+        kernel::check_frame(soft, self.code.length())?;
+        self.code.spread(soft, &mut self.soft, |value| value);
+        // A shortened bit outweighs all the others together, and is as good as certain as a ratio.
+        let certain = soft.iter().fold(64.0, |sum: f32, value| sum + 2.0 * value.abs());
+        self.soft[self.code.sent_positions().end..].fill(-certain.min(f32::MAX));
         self.paths = 0..1;
         self.inputs[0].fill(0);
         self.penalties[0] = R::default();
@@ -88,7 +97,7 @@ impl<R: Real> List<R> {
             }
             for path in self.paths.clone() {
                 self.values[path] = match phase == first {
-                    true => self.kernel.start(soft, phase),
+                    true => self.kernel.start(&self.soft, phase),
                     false => self.kernel.value(path, phase),
                 };
                 self.inputs[path][phase] = self.preferred_bit(path, phase);

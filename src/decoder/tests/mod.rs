@@ -10,6 +10,7 @@ use super::stage::Method;
 use super::vector::Thinning;
 use super::*;
 use crate::code::crc::Crc;
+use crate::code::shape::Shape;
 use crate::code::{Constraint, Encoder, Family};
 use crate::paper;
 
@@ -19,11 +20,11 @@ const SETS: [InstructionSet; 5] = {
 };
 
 /// Any pattern of inputs, including those that no sensible design has.
-fn random_code(random: &mut Random, family: Family, length: usize, crc: Option<Crc>) -> Code {
+fn random_code(random: &mut Random, family: Family, shape: Shape, crc: Option<Crc>) -> Code {
     loop {
         let frozen_share = [0.0, 0.2, 0.5, 0.9][random.random_range(0..4)];
         let (mut frozen, mut constraints) = (Vec::new(), Vec::new());
-        for index in 0..length as u32 {
+        for index in shape.sent().map(|index| index as u32) {
             if random.random_bool(frozen_share) {
                 frozen.push(index);
             } else if random.random_bool(0.2) {
@@ -35,7 +36,7 @@ fn random_code(random: &mut Random, family: Family, length: usize, crc: Option<C
         let crc = crc.unwrap_or_else(|| {
             if random.random_bool(0.3) { "8".parse().unwrap() } else { Crc::NONE }
         });
-        if let Ok(code) = Code::from_parts(family, length, crc, &frozen, constraints) {
+        if let Ok(code) = Code::from_parts(family, shape, crc, &frozen, constraints) {
             return code;
         }
     }
@@ -128,7 +129,7 @@ fn random_codes_of_every_short_length() {
     for family in [Family::Cvpc, Family::Arikan] {
         for length in (2..=9).map(|layers| 1 << layers) {
             for list in [1, 2, 3, 4, 5, 8, 11, 16, 17, 32, 33, 70] {
-                let code = random_code(random, family, length, None);
+                let code = random_code(random, family, Shape::punctured(length), None);
                 let soft = without_impulses(noisy_frames(random, &code, 1 + 34 / list, 0.6));
                 assert_same_as_paper(&code, list, &soft);
                 // Hard decisions are full of ties.
@@ -137,6 +138,68 @@ fn random_codes_of_every_short_length() {
                     list,
                     &soft.iter().map(|value| value.signum()).collect::<Vec<_>>(),
                 );
+            }
+        }
+    }
+}
+
+#[test]
+fn punctured_shortened_and_interleaved_codes() {
+    let random = &mut Random::seed_from_u64(9);
+    for family in [Family::Cvpc, Family::Arikan] {
+        for length in [5, 7, 12, 31, 33, 48, 65, 100, 255, 300] {
+            for shape in [Shape::punctured(length), Shape::shortened(length)] {
+                for list in [1, 3, 8, 33] {
+                    let shape = shape.interleaved(random.random());
+                    let code = random_code(random, family, shape, None);
+                    let soft = without_impulses(noisy_frames(random, &code, 1 + 34 / list, 0.6));
+                    assert_same_as_paper(&code, list, &soft);
+                }
+            }
+        }
+    }
+    for (name, list, sigma) in [("5000,3500", 4, 0.7), ("5000,1000,crc=none", 3, 1.5)] {
+        let code = Code::new(name).unwrap();
+        assert_same_as_paper(&code, list, &noisy_frames(random, &code, 2, sigma));
+    }
+}
+
+/// A list that holds every codeword ranks them as a search through them all does.
+#[test]
+fn codes_of_any_length_match_exhaustive_search() {
+    let random = &mut Random::seed_from_u64(10);
+    let shapes = (4..=70).flat_map(|length| [Shape::punctured(length), Shape::shortened(length)]);
+    for (shape, family) in shapes.flat_map(|s| [(s, Family::Cvpc), (s, Family::Arikan)]) {
+        let mut frozen: Vec<u32> = shape.sent().map(|index| index as u32).collect();
+        for _ in 0..4 {
+            frozen.swap_remove(random.random_range(0..frozen.len()));
+        }
+        let shape = shape.interleaved(random.random());
+        let code = Code::from_parts(family, shape, Crc::NONE, &frozen, Vec::new()).unwrap();
+        let payloads: Vec<u8> = (0..64).map(|bit| (bit / 4) >> (bit % 4) & 1).collect();
+        let mut codewords = vec![0; 16 * shape.length];
+        Encoder::new(&code).unwrap().encode(&payloads, &mut codewords).unwrap();
+        let soft = without_impulses(noisy_frames(random, &code, 1, 1.5));
+
+        for cap in SETS {
+            let mut decoder = Decoder::with_cap(&code, DecoderOptions::new(16), cap).unwrap();
+            let (levels, scale) = rounded(&mut decoder, stage::rounding(&code, 16), &soft);
+            let contradicted = |payload: &[u8]| {
+                let word = payloads.chunks(4).position(|other| other == payload).unwrap();
+                let bits = levels.iter().zip(&codewords[word * shape.length..]);
+                bits.filter(|&(&level, &bit)| (level > 0.0) != (bit == 1)).map(|(l, _)| l.abs())
+            };
+            let penalty = |payload: &[u8]| contradicted(payload).sum::<f32>();
+            let least = payloads.chunks(4).map(penalty).fold(f32::MAX, f32::min);
+
+            let (mut best, mut report) = ([9; 4], [Report::default()]);
+            decoder.decode(&soft, &mut best, Some(&mut report)).unwrap();
+            let expected = (least, contradicted(&best).count());
+            assert_eq!((penalty(&best), report[0].corrected), expected, "{cap:?}, {shape:?}");
+            let (mut list, mut paths) = ([9; 64], [Candidate::default(); 16]);
+            assert_eq!(decoder.decode_list(&soft, &mut list, &mut paths), Ok(16));
+            for (payload, path) in list.chunks(4).zip(paths) {
+                assert_eq!(path.penalty, (penalty(payload) - least) / scale, "{cap:?}, {shape:?}");
             }
         }
     }

@@ -8,16 +8,19 @@ type Path = (Vec<u8>, u16);
 
 /// The paths of a thinned list, best first, with penalties counted from the best.
 fn thinned_list(code: &Code, list: usize, margin: u8, soft: &[f32]) -> Vec<Path> {
+    let mut spread = vec![0.0; code.transform_length()];
+    spread[code.sent_positions().end..].fill(-1e6);
+    code.spread(soft, &mut spread, |value| value);
     let replay = |inputs: &[u8]| {
         let mut processor =
-            Processor::new(code.family(), code.length(), Algorithm::Efficient).unwrap();
-        processor.start(soft).unwrap();
+            Processor::new(code.family(), spread.len(), Algorithm::Efficient).unwrap();
+        processor.start(&spread).unwrap();
         inputs.iter().for_each(|&bit| processor.decide(bit == 1).unwrap());
         processor
     };
     let mut lanes: Vec<Option<(Path, Processor)>> = (0..list).map(|_| None).collect();
     lanes[0] = Some(((Vec::new(), 0), replay(&[])));
-    for phase in 0..code.length() {
+    for phase in 0..spread.len() {
         let mut rivals = Vec::new();
         for ((inputs, penalty), processor) in lanes.iter_mut().flatten() {
             let value = processor.value().unwrap();
@@ -27,7 +30,7 @@ fn thinned_list(code: &Code, list: usize, margin: u8, soft: &[f32]) -> Vec<Path>
                 Input::Dynamic(terms) => terms.iter().fold(0, |sum, &i| sum ^ inputs[i as usize]),
                 Input::Payload | Input::Crc => better,
             };
-            rivals.push(([&inputs[..], &[1 - bit]].concat(), *penalty + gap));
+            rivals.push(([&inputs[..], &[1 - bit]].concat(), penalty.saturating_add(gap)));
             *penalty += if bit == better { 0 } else { gap };
             inputs.push(bit);
             processor.decide(bit == 1).unwrap();
@@ -61,7 +64,7 @@ fn run_stage(
     soft: &[f32],
 ) -> Vec<(Vec<Path>, bool)> {
     let Stage { list, method, batch_frames, .. } = decoder.stages[stage];
-    let length = decoder.code.length();
+    let (length, inputs) = (decoder.code.length(), decoder.code.transform_length());
     decoder.engines.in_bytes = matches!(method, Method::Bytes { .. });
     let mut results = Vec::new();
     for batch in soft.chunks(batch_frames * length) {
@@ -73,7 +76,7 @@ fn run_stage(
         for place in 0..batch.len() / length {
             engine.rank(place, &mut ranking);
             let path = |&(penalty, lane): &(u16, u16)| {
-                let (mut words, mut inputs) = (vec![0; length / 64], vec![0; length]);
+                let (mut words, mut inputs) = (vec![0; inputs / 64], vec![0; inputs]);
                 engine.inputs(lane, &mut words);
                 bits::unpack(&words, &mut inputs);
                 (inputs, penalty - ranking[0].0)
@@ -126,13 +129,12 @@ fn assert_rule_is_kept(code: &Code, thinning: Thinning, soft: &[f32]) -> [usize;
 #[test]
 fn random_codes_keep_the_rule() {
     let random = &mut Random::seed_from_u64(9);
-    for (family, length) in [Family::Cvpc, Family::Arikan]
-        .into_iter()
-        .flat_map(|family| [64, 64, 64, 128, 128, 256].map(|length| (family, length)))
-    {
+    let shapes = [64, 64, 64, 128, 128, 256, 50, 150].map(Shape::punctured);
+    let shapes = shapes.into_iter().chain([40, 100, 129].map(Shape::shortened));
+    for (family, shape) in shapes.flat_map(|s| [(Family::Cvpc, s), (Family::Arikan, s)]) {
         let code =
-            std::iter::repeat_with(|| random_code(random, family, length, Some(Crc::DEFAULT)))
-                .find(|code| code.is_free(length - 1))
+            std::iter::repeat_with(|| random_code(random, family, shape, Some(Crc::DEFAULT)))
+                .find(|code| code.is_free(shape.sent().end - 1))
                 .unwrap();
         let thinning = Thinning::new(&code, 2, 16).unwrap();
         let soft = without_impulses(noisy_frames(random, &code, 19, 0.7));
@@ -152,6 +154,7 @@ fn designed_codes_keep_the_rule() {
     for (name, frames, sigma) in [
         ("512,384", 5, 0.55),
         ("1024,512", 5, 0.86),
+        ("600,450", 5, 0.55),
         ("2048,512,family=arikan", 2, 1.3),
         ("4096,2048", 2, 0.87),
     ] {

@@ -140,7 +140,7 @@ impl InstructionSet {
 
 /// Whether penalties of one decode hold in another. Rebasing takes a different amount off each.
 pub(crate) fn has_bounds(code: &Code) -> bool {
-    code.length() <= rebase::LONGEST_UNREBASED
+    code.transform_length() <= rebase::LONGEST_UNREBASED
 }
 
 /// Makes engines for these list sizes, on the widest instruction set that the CPU has up to `cap`.
@@ -166,7 +166,7 @@ pub(crate) fn engines(code: &Code, lists: &[usize], cap: InstructionSet) -> Resu
             let engine = try_box(ByteEngine::<I, K>::new(isa, code)?)?;
             // Beside some long lists, 64 lanes would break the documented bound on memory.
             let lanes = engine.batch_frames(1).max(lists[lists.len() - 1]);
-            let bound = (16 * lanes - 8) * code.length() + (1 << 20);
+            let bound = (16 * lanes - 8) * code.transform_length() + (1 << 20);
             bytes = (exact.memory_bytes() + engine.memory_bytes() <= bound).then_some(engine as _);
         }
         Ok(Engines { exact, bytes, in_bytes: false, instruction_set })

@@ -3,6 +3,8 @@
 //! Sums run in 16 fixed lanes on every instruction set, so all of them round alike. Magnitudes are
 //! compared as integers, where infinity and NaN sort above every number.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, i32x16, u16x32};
 use prefetch_index::prefetch_index;
@@ -61,10 +63,11 @@ impl Rounding {
 }
 
 /// A frame to be quantised.
-#[derive(Clone, Copy)]
 pub(crate) struct Frame<'a> {
     /// Padded to at least [`BLOCK`] values.
     pub soft: &'a [f32],
+    /// The values outside it are 0. The engine knows the bits after it to be 0.
+    pub sent: Range<usize>,
     pub rounding: Rounding,
     pub invert: bool,
 }
@@ -73,17 +76,18 @@ pub(crate) struct Frame<'a> {
 #[inline(always)]
 pub(super) fn quantise<S: Simd>(
     simd: S,
-    Frame { soft, rounding: Rounding { mean_cost }, invert }: Frame,
+    Frame { soft, sent, rounding: Rounding { mean_cost }, invert }: Frame,
     mut write: impl FnMut(usize, u16x32<S>, u16x32<S>),
 ) -> Levels {
-    let (limit, survey) = survey_without_impulses(simd, soft);
+    let (limit, survey) =
+        survey_without_impulses(simd, &soft[sent.start / 16 * 16..sent.end.next_multiple_of(16)]);
     let scale = (f64::from(mean_cost) * survey.count / survey.sum).min(f32::MAX.into()) as f32;
     let flip = if invert { u16::MAX } else { 0 };
     let blocks = soft.as_chunks::<BLOCK>().0.iter().enumerate();
     let zero = u16x32::splat(simd, 0);
 
     // Nearly every frame has no zero and nothing to set aside, and takes half the instructions.
-    if limit.is_none() && survey.count == soft.len() as f64 {
+    if limit.is_none() && survey.count == sent.len() as f64 {
         let mut negatives = zero;
         for (index, block) in blocks {
             let bits = [load_bits(simd, &block[..16]), load_bits(simd, &block[16..])];
@@ -91,15 +95,20 @@ pub(super) fn quantise<S: Simd>(
             prefetch_index(block, soft.len());
             prefetch_index(block, soft.len() + 16);
             let levels = round(bits[0], scale).saturating_narrow(round(bits[1], scale));
-            let negative = signs(bits) ^ flip;
+            let (mut levels, mut negative) = (levels.cast_unsigned().max(1), signs(bits) ^ flip);
+            if index * BLOCK < sent.start || (index + 1) * BLOCK > sent.end {
+                let magnitudes = (bits[0] & i32::MAX).saturating_narrow(bits[1] & i32::MAX);
+                let is_sent = zero - magnitudes.cast_unsigned().min(1);
+                (levels, negative) = (levels & is_sent, negative & is_sent);
+            }
             negatives -= negative;
-            write(index, levels.cast_unsigned().max(1), negative);
+            write(index, levels, negative);
         }
-        let blocks = (soft.len() / BLOCK) as u16;
+        let negatives: usize = negatives.as_slice().iter().map(|&count| usize::from(count)).sum();
         return Levels {
             scale,
-            informative: soft.len(),
-            has_both_signs: negatives.reduce_max() > 0 && negatives.reduce_min() < blocks,
+            informative: sent.len(),
+            has_both_signs: (1..sent.len()).contains(&negatives),
             largest_cost: (f32::from_bits(survey.largest as u32) * scale + 0.5) as u16,
         };
     }

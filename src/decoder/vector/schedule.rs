@@ -35,7 +35,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new(code: &Code) -> Result<Self> {
-        let length = code.length();
+        let length = code.transform_length();
 
         let (parity_of, parities) = assign_parities(code)?;
 
@@ -96,7 +96,7 @@ fn assign_parities(code: &Code) -> Result<(Vec<u16>, usize)> {
     );
     spans.sort_unstable();
 
-    let mut parity_of = try_vec(0, code.length())?;
+    let mut parity_of = try_vec(0, code.transform_length())?;
     let mut unused = try_with_capacity(constraints.len())?;
     let mut ends = constraints.iter().map(|constraint| constraint.index).peekable();
     let mut count = 0;

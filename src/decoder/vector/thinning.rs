@@ -26,13 +26,14 @@ impl Thinning {
     /// How this list is thinned, if it is.
     pub fn new(code: &Code, list: usize, ceiling: usize) -> Option<Self> {
         // Only a free phase thins, and the last one must: it leaves the final ranking in 8 bits.
-        let suits = suits_bytes(code) && code.is_free(code.length() - 1);
+        // Shortened inputs may follow it, as they change no penalty.
+        let suits = suits_bytes(code) && code.is_free(code.sent_positions().end - 1);
         if !(suits && (2..=LONGEST_LIST).contains(&list) && list < ceiling) {
             return None;
         }
         // Where a code starts to work, the mean log-likelihood ratio is nearly in proportion to this.
         let strength = (code.rate() / (1.0 - code.rate())).sqrt();
-        let finest = Rounding::coarse(code.length()).mean_cost;
+        let finest = Rounding::coarse(code.transform_length()).mean_cost;
         let mean_cost = (MEAN_COST * strength).round().clamp(4.0, finest.into());
         Some(Self {
             rounding: Rounding { mean_cost: mean_cost as i32 },

@@ -78,21 +78,22 @@ impl Experiment {
 
     /// Follows each move for as long as it does no harm.
     fn search(&self, mut count_errors: impl FnMut(&Code) -> Result<u64>) -> Result<Code> {
-        let (family, length) = (self.code.family(), self.code.length());
+        let (family, length, shape) = (self.code.family(), self.code.length(), self.code.shape());
         let name = Name {
             family,
             length,
             payload_bits: self.code.payload_bits(),
             crc: self.code.crc(),
+            is_interleaved: shape.is_interleaved,
             dynamic: None,
         };
-        let reliabilities = reliabilities(family, length, self.point, self.seed)?;
+        let reliabilities = reliabilities(family, shape, self.point, self.seed)?;
         let mut tried: Vec<(Code, u64)> = Vec::new();
         let mut errors_of = |recipe: Recipe| -> Result<u64> {
-            let bonuses = recipe.bias.bonuses(family, length);
-            let mut ranking: Vec<u32> = (0..length as u32).collect();
+            let bonuses = recipe.bias.bonuses(family, shape);
+            let mut ranking: Vec<u32> = shape.sent().map(|input| input as u32).collect();
             rank(&mut ranking, |input| reliabilities[input] + bonuses[input]);
-            let code = from_ranking(&name, &ranking, recipe.dynamic)?;
+            let code = from_ranking(&name, shape, &ranking, recipe.dynamic)?;
             if let Some(&(_, errors)) = tried.iter().find(|(known, _)| *known == code) {
                 return Ok(errors);
             }

@@ -1,7 +1,8 @@
 //! How good each input of a transform is.
 
 use crate::code::crc::Crc;
-use crate::code::distance::coset_weights;
+use crate::code::noiseless::coset_weights;
+use crate::code::shape::Shape;
 use crate::decoder::vector::{self, BLOCK, Frame, InstructionSet, Rounding};
 use crate::sim::OperatingPoint;
 use crate::{Code, Family, Result};
@@ -10,21 +11,25 @@ use crate::{Code, Family, Result};
 /// are known: about the number of deviations that SC decoding is from an error there.
 pub(super) fn reliabilities(
     family: Family,
-    length: usize,
+    shape: Shape,
     point: OperatingPoint,
     seed: u64,
 ) -> Result<Vec<f64>> {
+    let length = shape.transform_length();
     let frames = ((1 << 25) / length).clamp(2048, 32768);
-    let uncoded = Code::from_parts(family, length, Crc::NONE, &[], Vec::new())?;
+    let uncoded = Code::from_parts(family, shape, Crc::NONE, &[], Vec::new())?;
     let mut engine = vector::engines(&uncoded, &[1], InstructionSet::cap()?)?.exact;
-    let zeros = vec![0; length];
+    let zeros = vec![0; shape.length];
+    let mut received = vec![0.0; shape.length];
     let mut soft = vec![0.0; length.max(BLOCK)];
     let mut units = vec![0.0; engine.batch_frames(1)];
     let mut sums = vec![[0.0; 2]; length];
     for first in (0..frames).step_by(units.len()) {
         for (place, unit) in units.iter_mut().enumerate() {
-            point.transmit(&zeros, seed, (first + place) as u64, &mut soft[..length]);
-            let frame = Frame { soft: &soft, rounding: Rounding::fine(length), invert: false };
+            point.transmit(&zeros, seed, (first + place) as u64, &mut received);
+            uncoded.spread(&received, &mut soft, |value| value);
+            let rounding = Rounding::fine(length);
+            let frame = Frame { soft: &soft, sent: shape.sent(), rounding, invert: false };
             *unit = 1.0 / f64::from(engine.load(place, frame).scale);
         }
         engine.phase_values(units.len(), &mut |phase, values| {
@@ -64,11 +69,12 @@ impl Bias {
     }
 
     /// What to add to each input's reliability.
-    pub fn bonuses(self, family: Family, length: usize) -> Vec<f64> {
+    pub fn bonuses(self, family: Family, shape: Shape) -> Vec<f64> {
         let bonus = |(index, weight): (usize, u32)| {
-            self.weight * libm::log2(weight.into()) - self.earliness * index as f64 / length as f64
+            self.weight * libm::log2(weight.max(1).into())
+                - self.earliness * index as f64 / shape.length as f64
         };
-        coset_weights(family, length).into_iter().enumerate().map(bonus).collect()
+        coset_weights(family, shape).into_iter().enumerate().map(bonus).collect()
     }
 }
 

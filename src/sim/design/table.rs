@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::reliability::{Bias, rank, reliabilities};
-use crate::code::check_length;
+use crate::code::shape::{Shape, check_transform_length};
 use crate::sim::Channel;
 use crate::{Family, Result};
 
@@ -28,8 +28,9 @@ fn levels() -> Vec<f64> {
 /// All inputs from best to worst, such that every prefix is a good code on the AWGN channel.
 #[doc(hidden)] // For examples/tables.rs; not part of the stable API.
 pub fn ranking_table(family: Family, length: usize) -> Result<Vec<u32>> {
-    check_length(length)?;
-    let measure = |&level: &f64| reliabilities(family, length, Channel::Awgn.at(level, 1.0)?, SEED);
+    check_transform_length(length)?;
+    let shape = Shape::punctured(length);
+    let measure = |&level: &f64| reliabilities(family, shape, Channel::Awgn.at(level, 1.0)?, SEED);
     let measured: Vec<Vec<f64>> = levels().par_iter().map(measure).collect::<Result<_>>()?;
 
     // A place between two levels is the lower one's index plus a fraction.
@@ -48,7 +49,7 @@ pub fn ranking_table(family: Family, length: usize) -> Result<Vec<u32>> {
     let mut places: Vec<f64> = (0..length).map(working_place).collect();
     places.sort_by(f64::total_cmp);
 
-    let bonuses = Bias::usual(family, length).bonuses(family, length);
+    let bonuses = Bias::usual(family, length).bonuses(family, shape);
     let mut ranking: Vec<u32> = (0..length as u32).collect();
     let stretch = length.div_ceil(STRETCHES);
     for start in (0..length).step_by(stretch) {

@@ -28,8 +28,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     let decoder = Decoder::new(&code, args.list.size)?;
-    let count =
-        |wanted: fn(Input) -> bool| (0..code.length()).filter(|&i| wanted(code.input(i))).count();
+    let count = |wanted: fn(Input) -> bool| {
+        (0..code.transform_length()).filter(|&i| wanted(code.input(i))).count()
+    };
     let memory = decoder.memory_bytes().div_ceil(1024);
     let facts = [
         ("family", code.family().to_string()),

@@ -29,7 +29,7 @@ const MAX_WIDTH: usize = 64;
 
 /// Longer codes saturate too often, and their lanes outgrow the cache.
 pub(crate) fn suits_bytes(code: &Code) -> bool {
-    (MAX_WIDTH..=4096).contains(&code.length())
+    (MAX_WIDTH..=4096).contains(&code.transform_length())
 }
 
 pub(super) struct ByteEngine<I: Isa, K: Kernel> {
@@ -42,6 +42,8 @@ pub(super) struct ByteEngine<I: Isa, K: Kernel> {
     base: EveryOtherLayer<ByteLanes<I>>,
     /// Each frame's costs as `i8`, negative where they are for bit 1.
     rows: Vec<u8>,
+    /// The first of the code bits that are known to be 0.
+    known: usize,
     /// Eight decisions a byte, and then transposed in squares.
     decisions: Vec<I::Bytes>,
     /// The lane that a path was in before each byte of its decisions.
@@ -58,7 +60,8 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
     const WIDTH: usize = ByteLanes::<I>::WIDTH;
 
     pub fn new(isa: I, code: &Code) -> Result<Self> {
-        let (isa, length, schedule) = (ByteLanes(isa), code.length(), Schedule::new(code)?);
+        let (isa, length, schedule) =
+            (ByteLanes(isa), code.transform_length(), Schedule::new(code)?);
         let capacity = Capacity { frames: 1, lanes: Self::WIDTH, paths: 1, batched_paths: 0 };
         Ok(Self {
             isa,
@@ -70,6 +73,7 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
             decisions: try_vec(isa.zero(), (length / 8).next_multiple_of(Self::WIDTH))?,
             parities: try_vec(isa.zero(), 2 * schedule.parity_words)?,
             origins: try_vec(isa.zero(), length / 8)?,
+            known: length,
             is_clipped: [false; MAX_WIDTH],
             doubt: isa.zero(),
             schedule,
@@ -110,6 +114,9 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
                 },
             );
         }
+        for &place in &order[self.known..] {
+            costs[usize::from(place)][1] = isa.never();
+        }
     }
 
     /// Gives each path a row of its decisions.
@@ -141,6 +148,7 @@ impl<I: Isa, K: Kernel> Engine for ByteEngine<I, K> {
 
     fn load(&mut self, frame: usize, input: Frame) -> Levels {
         let (isa, stride) = (self.isa, Self::row_stride(self.length()));
+        self.known = input.sent.end;
         let row = self.rows[frame * stride..].as_chunks_mut::<BLOCK>().0;
         let levels = isa.enable(
             #[inline(always)]

@@ -72,7 +72,7 @@ pub(super) struct ListEngine<I: Isa, K: Kernel> {
 
 impl<I: Isa, K: Kernel> ListEngine<I, K> {
     pub fn new(isa: I, code: &Code, lists: &[usize]) -> Result<Self> {
-        let length = code.length();
+        let length = code.transform_length();
         let capacity = Capacity::new(I::WIDTH, length, lists);
         let vectors = capacity.lanes / I::WIDTH;
         let schedule = Schedule::new(code)?;
@@ -174,7 +174,7 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
     }
 
     fn load(&mut self, frame: usize, input: Frame) -> Levels {
-        let (isa, length) = (self.isa, self.length());
+        let (isa, known) = (self.isa, input.sent.end..self.length().max(BLOCK));
         let (costs, order) = self.wide.costs(frame);
         let levels = isa.enable(
             #[inline(always)]
@@ -196,8 +196,12 @@ impl<I: Isa, K: Kernel> Engine for ListEngine<I, K> {
                 )
             },
         );
-        for position in length..BLOCK {
+        for position in known.start..known.start.next_multiple_of(I::WIDTH) {
             costs[usize::from(order[position / I::WIDTH])][1][position % I::WIDTH] = NEVER;
+        }
+        let never = isa.never();
+        for &place in &order[known.start.div_ceil(I::WIDTH)..known.end / I::WIDTH] {
+            costs[usize::from(place)][1] = never;
         }
         levels
     }

@@ -1,0 +1,67 @@
+//! Design 1's shape for each size, and its order of the inputs. No result here may change.
+//!
+//! A power of two has a table. Other lengths have a model of the mean soft value of each input on
+//! the AWGN channel, in which a soft minimum stands for the noise. `docs/codes.md` specifies it.
+
+use super::shape::{MIN_LENGTH, Shape};
+use super::{Family, noiseless};
+
+/// A log-likelihood ratio of 1.
+const UNIT: u64 = 1 << 16;
+
+/// An input and its merit. Better inputs sort first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ranked(u32);
+
+impl Ranked {
+    fn new(demerit: u32, input: usize) -> Self {
+        Self(demerit << 16 | input as u32)
+    }
+
+    pub fn input(self) -> u32 {
+        self.0 & 0xffff
+    }
+}
+
+/// The shape for this many bits of payload and CRC.
+pub(super) fn shape(length: usize, data_bits: usize) -> Shape {
+    match 16 * data_bits > 7 * length && 4 * length < 3 * length.next_power_of_two() {
+        true => Shape::shortened(length),
+        false => Shape::punctured(length),
+    }
+}
+
+/// Replaces `inputs` by the usable ones, unsorted. It allocates only if they have no room.
+pub(super) fn assess(family: Family, shape: Shape, data_bits: usize, inputs: &mut Vec<Ranked>) {
+    inputs.clear();
+    let Shape { length, .. } = shape;
+    if length.is_power_of_two() {
+        // For each length in turn, the inputs from best to worst, as little-endian 16-bit numbers.
+        let table: &[u8] = match family {
+            Family::Cvpc => include_bytes!("tables/cvpc.bin"),
+            Family::Arikan => include_bytes!("tables/arikan.bin"),
+        };
+        let entries = (0..).zip(&table.as_chunks().0[length - MIN_LENGTH..][..length]);
+        inputs.extend(entries.map(|(rank, &at)| Ranked::new(rank, u16::from_le_bytes(at).into())));
+        return;
+    }
+    let cost = working_ratio(length as u64, data_bits as u64);
+    noiseless::margins(family, shape, cost, soft_minimum, |input, margin| {
+        let bonus = match family {
+            // More frozen inputs follow an early one, and expose a mistake in it.
+            Family::Cvpc => 400 * (length - 1 - inputs.len()) as u32 / length as u32,
+            Family::Arikan => 90 * input.count_ones(),
+        };
+        inputs.push(Ranked::new(0xffff - margin.isqrt() - bonus, input));
+    });
+}
+
+/// About the mean log-likelihood ratio of a code bit where a code of this size starts to work.
+fn working_ratio(length: u64, data_bits: u64) -> i32 {
+    (UNIT * 31 * (data_bits + 4 * data_bits.isqrt()) / (10 * length - 7 * data_bits)) as i32
+}
+
+fn soft_minimum(a: i32, b: i32) -> i32 {
+    const DIP: u64 = 2 * UNIT;
+    a.min(b) - (DIP * DIP / (DIP + u64::from(a.abs_diff(b)) / 2)) as i32
+}
