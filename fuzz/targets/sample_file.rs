@@ -4,6 +4,7 @@
 
 #[path = "../../src/bin/cvpc/formats"]
 mod formats {
+    pub mod compression;
     pub mod files;
     pub mod samples;
     pub mod text;

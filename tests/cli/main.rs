@@ -3,6 +3,8 @@
 mod coding;
 mod containers;
 mod design;
+mod replacing;
+mod results;
 mod support;
 mod text;
 mod transfer;

@@ -127,6 +127,20 @@ fn a_fault_in_the_first_row_is_not_taken_for_a_header() {
 }
 
 #[test]
+fn a_quoted_empty_cell_is_never_passed_over() {
+    let folder = Folder::new();
+    for (top, line) in [("\"\"\n", 1), ("llr\n\"\"\n\"\"\n", 2), ("0.5\n\"\"\n", 2)] {
+        let run = folder.decode("a.csv", top.to_owned() + &column(plain));
+        run.exits(2).says(&format!("line {line}: a cell is empty"));
+    }
+    let rows =
+        symbols(&payload(8)).into_iter().enumerate().map(|(i, x)| format!("\"{i}\",\"{x}\"\n"));
+    folder
+        .decode("a.csv", "\"\",\"0\"\n".to_owned() + &rows.collect::<String>())
+        .gives(&payload(8));
+}
+
+#[test]
 fn text_that_is_cut_off_inside_a_number_gives_its_whole_frames() {
     Folder::new().decode("a.txt", column(plain) + "1.5e").gives(&payload(32)).says("cut off");
 }

@@ -71,7 +71,7 @@ fn what_cannot_be_drawn_is_refused() {
         ("ebn0_db,fer\n1,10\n", "not from 0 to 1"),
         ("ebn0_db,fer\nNaN,0.1\n", "cannot show"),
         ("ebn0_db,fer\n1,0.1\n1,0.2\n", "merge shares first"),
-        ("ebn0_db,fer\n1,many\n", "line: 2"),
+        ("ebn0_db,fer\n1,many\n", "line 2: fer is \"many\""),
     ] {
         folder.write("table", table);
         folder.assert_refused("plot table --output plot.svg", cause);

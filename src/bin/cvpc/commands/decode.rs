@@ -7,8 +7,9 @@ use anyhow::{Context, Result};
 use cvpc::{Code, Decoder, DecoderOptions, Report, Verdict};
 use num_complex::Complex32;
 
-use super::options::{CodeName, ListSize, Paths};
+use super::options::{CodeName, Force, ListSize, Paths};
 use crate::formats::files;
+use crate::formats::kind::Kind;
 use crate::formats::samples::{Format, ReadOptions, Reader};
 use crate::messages;
 
@@ -34,6 +35,8 @@ pub struct Args {
     polarity: Polarity,
     #[command(flatten)]
     reading: ReadOptions,
+    #[command(flatten)]
+    force: Force,
     #[command(flatten)]
     paths: Paths,
 }
@@ -73,9 +76,9 @@ struct Tally {
 pub fn run(args: Args) -> Result<ExitCode> {
     let code = args.code.resolve()?;
     let mut decoder = args.decoder(&code, args.polarity)?;
-    args.paths.check_order(args.reading.format)?;
     let mut reader = Reader::open(&args.paths.input, args.reading, Format::F32)?;
     let inputs = [reader.paths(), &[args.code.path().into()]].concat();
+    args.force.check(&args.paths.output, Kind::Payload, &inputs)?;
     let mut output = files::create(&args.paths.output, &inputs)?;
     let mut write = |bits: &[u8]| {
         let byte =

@@ -10,7 +10,8 @@ use cvpc::sim::{Counts, Experiment};
 use cvpc::{Code, Family};
 use indicatif::ProgressBar;
 
-use super::options::{ChannelName, ListSize};
+use super::options::{ChannelName, Force, ListSize};
+use crate::formats::kind::Kind;
 use crate::formats::{files, text};
 use crate::messages;
 
@@ -70,6 +71,8 @@ pub struct Args {
     #[arg(long, default_value_t, conflicts_with = "code", help_heading = "Importing")]
     family: Family,
 
+    #[command(flatten, next_help_heading = "Options")]
+    force: Force,
     /// The code file to write; - is standard output
     #[arg(value_name = "OUT", default_value = "-", value_hint = ValueHint::FilePath, help_heading = "Arguments")]
     output: PathBuf,
@@ -79,7 +82,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let inputs: Vec<&Path> =
         args.code.iter().map(Path::new).chain(args.frozen.as_deref()).collect();
     // A search is long, so what would stop the writing should stop it first.
-    files::check_distinct(&args.output, &inputs)?;
+    args.force.check(&args.output, Kind::Code, &inputs)?;
+    if !files::has_extension(&args.output, &["toml"]) {
+        files::announce(&args.output, "a code file in TOML");
+    }
     if let Some(folder) = args.output.parent().filter(|folder| !folder.as_os_str().is_empty()) {
         folder.read_dir().with_context(|| files::cannot_write(&args.output))?;
     }

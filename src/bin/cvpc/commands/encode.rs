@@ -7,8 +7,9 @@ use anyhow::{Context, Result};
 use cvpc::Encoder;
 use num_complex::Complex32;
 
-use super::options::{CodeName, Paths};
+use super::options::{CodeName, Force, Paths};
 use crate::formats::files;
+use crate::formats::kind::Kind;
 use crate::formats::samples::{Format, Signal, Writer};
 use crate::messages;
 
@@ -23,10 +24,12 @@ pub struct Args {
     #[arg(long, value_name = "F", ignore_case = true)]
     format: Option<Format>,
     #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
     paths: Paths,
 }
 
-pub fn run(Args { code: name, format, paths }: Args) -> Result<ExitCode> {
+pub fn run(Args { code: name, format, force, paths }: Args) -> Result<ExitCode> {
     let code = name.resolve()?;
     let (length, payload_bits) = (code.length(), code.payload_bits());
     let mut encoder = Encoder::new(&code)?;
@@ -36,7 +39,9 @@ pub fn run(Args { code: name, format, paths }: Args) -> Result<ExitCode> {
     let format = format.or_else(|| Format::of_path(&paths.output)).unwrap_or(Format::F32);
     let description = format!("Symbols of a cvpc code of length {length}");
     let signal = Signal { complex: false, sample_rate: None, description };
-    let mut writer = Writer::create(&paths.output, format, signal, &[&paths.input, name.path()])?;
+    let inputs = [&paths.input, name.path()];
+    force.check(&paths.output, Kind::Recording, &inputs)?;
+    let mut writer = Writer::create(&paths.output, format, signal, &inputs)?;
 
     let (mut payload, mut codewords) = (Vec::new(), Vec::new());
     loop {

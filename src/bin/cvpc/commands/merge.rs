@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::options::Force;
 use crate::formats::files;
 use crate::formats::results::{self, Printer, Record, ResultFile, Style};
 use crate::messages;
@@ -13,7 +14,7 @@ use crate::messages;
 /// Combine the shares of a campaign that `cvpc simulate` ran on several ranks or machines
 #[derive(clap::Args)]
 pub struct Args {
-    /// The result files, as JSON lines; - is standard input
+    /// The result files, as JSON lines or CSV; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Also keep the combined results in this file
@@ -21,6 +22,8 @@ pub struct Args {
     output: Option<PathBuf>,
     #[command(flatten)]
     style: Style,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -33,7 +36,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     if let Some(output) = &args.output {
         files::check_distinct(output, &args.files)?;
-        let mut file = ResultFile::open(output)?;
+        let mut file = ResultFile::open(output, args.force.given)?;
         points.iter().try_for_each(|point| file.save(point))?;
     }
     let mut printer = Printer::new(args.style);

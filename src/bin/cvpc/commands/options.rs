@@ -7,8 +7,8 @@ use clap::ValueHint;
 use cvpc::Code;
 use cvpc::sim::Channel;
 
-use crate::formats::files;
-use crate::formats::samples::Format;
+use crate::formats::kind::{self, Kind};
+use crate::formats::{files, units};
 
 #[derive(clap::Args)]
 pub struct CodeName {
@@ -45,20 +45,18 @@ pub struct Paths {
     pub output: PathBuf,
 }
 
-impl Paths {
-    /// For a subcommand that reads samples: refuses to put its bytes in place of a recording.
-    pub fn check_order(&self, format: Option<Format>) -> Result<()> {
-        let is_recording =
-            |path| Format::of_path(path).is_some_and(|format| format != Format::Text);
-        let is_unknown = format.is_none() && self.input.is_file() && !is_recording(&self.input);
-        if is_unknown && is_recording(&self.output) && self.output.is_file() {
-            bail!(
-                "{}: it looks like a recording, and the input does not. The input comes first; \
-                 give --format if the order is right",
-                files::cannot_write(&self.output)
-            );
-        }
-        Ok(())
+#[derive(clap::Args)]
+pub struct Force {
+    /// Replace the output even if it holds something of another kind
+    #[arg(long = "force")]
+    pub given: bool,
+}
+
+impl Force {
+    /// Refuses an output that is one of `inputs` or, unless forced, holds something other than `kind`.
+    pub fn check(&self, output: &Path, kind: Kind, inputs: &[impl AsRef<Path>]) -> Result<()> {
+        files::check_distinct(output, inputs)?;
+        if self.given { Ok(()) } else { kind::check(output, kind) }
     }
 }
 
@@ -102,4 +100,14 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
 
 pub fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("it must be a number")
+}
+
+/// A frequency or a rate, such as `-50k`, `2.4M`, `3 kHz`, `250kS/s` or `9600Bd`.
+pub fn frequency(text: &str) -> Result<f64, &'static str> {
+    units::hertz(text).ok_or("it must be a number of hertz, such as 1500, 250k or 2.4MHz")
+}
+
+/// The same, above 0.
+pub fn hertz(text: &str) -> Result<f64, &'static str> {
+    Some(frequency(text)?).filter(|&value| value > 0.0).ok_or("it must be above 0")
 }

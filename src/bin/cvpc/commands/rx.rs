@@ -7,10 +7,11 @@ use anyhow::{Context, Result};
 use cvpc::Code;
 use cvpc::link::{BurstOptions, BurstReceiver, Complex32, Counters, Packet};
 
-use super::options::{CodeName, ListSize, Paths, positive};
+use super::options::{CodeName, Force, ListSize, Paths, positive};
 use super::resample::{Mixer, Resampler};
 use super::waveform::{Waveform, WaveformOptions};
 use crate::formats::files;
+use crate::formats::kind::Kind;
 use crate::formats::samples::{Format, ReadOptions, Reader};
 use crate::formats::transfer::Assembly;
 use crate::messages::{say, warn};
@@ -41,6 +42,8 @@ pub struct Args {
     /// Print each packet's position, SNR and frequency offset
     #[arg(long, short)]
     verbose: bool,
+    #[command(flatten)]
+    force: Force,
     #[command(flatten)]
     paths: Paths,
 }
@@ -88,11 +91,11 @@ impl Chain {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let code = args.code.resolve()?;
-    args.paths.check_order(args.reading.format)?;
     let mut reader = Reader::open(&args.paths.input, args.reading, Format::Cf32)?;
     let waveform = args.waveform.resolve(reader.is_complex(), reader.sample_rate())?;
     let mut chain = Chain::new(&args, &code, &waveform)?;
     let inputs = [reader.paths(), &[args.code.path().into()]].concat();
+    args.force.check(&args.paths.output, Kind::Payload, &inputs)?;
     let mut output = files::create(&args.paths.output, &inputs)?;
 
     let (mut samples, mut assembly, mut bytes) = (Vec::new(), Assembly::default(), 0);

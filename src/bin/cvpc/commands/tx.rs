@@ -7,9 +7,10 @@ use anyhow::{Context, Result, ensure};
 use clap::builder::RangedU64ValueParser;
 use cvpc::link::{BurstTransmitter, Complex32, MAX_PACKET_BYTES};
 
-use super::options::{CodeName, Paths};
+use super::options::{CodeName, Force, Paths};
 use super::resample::{Mixer, Resampler};
 use super::waveform::{Waveform, WaveformOptions};
+use crate::formats::kind::Kind;
 use crate::formats::samples::{Format, Signal, Writer};
 use crate::formats::{files, transfer};
 
@@ -38,6 +39,8 @@ pub struct Args {
     #[arg(long)]
     raw: bool,
     #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
     paths: Paths,
 }
 
@@ -57,7 +60,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let mut input = BufReader::new(files::open(source)?);
     let description = format!("cvpc bursts, {file_sps} samples a symbol");
     let signal = Signal { complex, sample_rate, description };
-    let mut writer = Writer::create(target, format, signal, &[source, args.code.path()])?;
+    let inputs = [source, args.code.path()];
+    args.force.check(target, Kind::Recording, &inputs)?;
+    let mut writer = Writer::create(target, format, signal, &inputs)?;
 
     let (mut resampler, mut mixer) =
         (Resampler::new(modem_sps as f64, file_sps), Mixer::new(carrier));

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::options::{finite, positive};
+use super::options::{frequency, hertz, positive};
 
 const DEFAULT_SPS: usize = 4;
 const MAX_SPS: f64 = 100_000.0;
@@ -16,13 +16,13 @@ pub struct WaveformOptions {
     #[arg(long, value_name = "N", value_parser = positive, conflicts_with = "symbol_rate")]
     sps: Option<f64>,
     /// Symbols a second, instead of --sps [default: 1200, with --carrier]
-    #[arg(long, value_name = "HZ", value_parser = positive)]
+    #[arg(long, value_name = "HZ", value_parser = hertz)]
     symbol_rate: Option<f64>,
     /// Samples a second [default: what the input says, or 48000 in a new WAV file]
-    #[arg(long, value_name = "HZ", value_parser = positive)]
+    #[arg(long, value_name = "HZ", value_parser = hertz)]
     sample_rate: Option<f64>,
     /// The carrier's frequency in mono audio, or its offset from the centre in I/Q
-    #[arg(long, value_name = "HZ", value_parser = finite, allow_negative_numbers = true)]
+    #[arg(long, value_name = "HZ", value_parser = frequency, allow_hyphen_values = true)]
     pub carrier: Option<f64>,
 }
 

@@ -1,5 +1,6 @@
 //! Opening inputs and outputs: `-` is a standard stream, and no output may replace an input.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
@@ -8,9 +9,23 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 
+use crate::messages;
+
 /// Whether `path` stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Whether the extension of `path` is one of `extensions`, in any case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|name| own.eq_ignore_ascii_case(name)))
+}
+
+/// Says what an output gets, where its name suggests something else or nothing.
+pub fn announce(path: &Path, contents: impl Display) {
+    if !is_standard(path) && (path.is_file() || !path.exists()) {
+        messages::say(format_args!("writing {contents} to {}", path.display()));
+    }
 }
 
 /// The start of a message about a failure to read `path`.
@@ -119,6 +134,21 @@ impl Write for Output {
 pub fn read_up_to(input: &mut impl Read, count: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     input.take(count as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// The next `count` bytes or all that are left, and up to 512 if they have arrived.
+pub fn read_at_least(input: &mut impl Read, count: usize) -> io::Result<Vec<u8>> {
+    let (mut bytes, mut filled) = (vec![0; count.max(512)], 0);
+    while filled < count {
+        match input.read(&mut bytes[filled..]) {
+            Ok(0) => break,
+            Ok(more) => filled += more,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    bytes.truncate(filled);
     Ok(bytes)
 }
 

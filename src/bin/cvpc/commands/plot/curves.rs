@@ -30,7 +30,9 @@ pub fn group(rows: &[Row], x_axis: Horizontal, y_axis: Vertical) -> Result<Vec<C
     for row in rows {
         let name = name(row, rows, x_axis);
         let ((x_field, _), (y_field, _)) = (x_axis.names(), y_axis.names());
-        let x = x_axis.value(row).with_context(|| format!("a point of {name} has no {x_field}"))?;
+        let x = x_axis.value(row).with_context(|| {
+            format!("a point of {name} has no {x_field}, so the axis cannot show it")
+        })?;
         let y = y_axis.value(row).with_context(|| format!("a point of {name} has no {y_field}"))?;
         let fits = x.abs() < MAX_VALUE && (x_axis.is_noise() || x > 0.0);
         ensure!(fits, "a point of {name} has {x_field} {x}, which the axis cannot show");

@@ -14,7 +14,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 
+use super::options::Force;
 use crate::formats::files;
+use crate::formats::kind::Kind;
 use axis::{Horizontal, Vertical};
 use draw::Figure;
 
@@ -39,6 +41,8 @@ pub struct Args {
     /// Leave out the finite-length limit
     #[arg(long)]
     no_limit: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -48,7 +52,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         Some("png") => Figure::png,
         _ => bail!("the picture's name must end in .svg or .png, not {}", args.output.display()),
     };
-    files::check_distinct(&args.output, &args.files)?;
+    args.force.check(&args.output, Kind::Picture, &args.files)?;
     let mut rows = Vec::new();
     for path in &args.files {
         rows.extend(rows::read(path)?);

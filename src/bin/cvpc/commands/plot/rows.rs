@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use cvpc::sim::Channel;
 use serde::Deserialize;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::formats::{files, results};
 
@@ -43,26 +44,21 @@ pub fn read(path: &Path) -> Result<Vec<Row>> {
     for row in rows.iter_mut().filter(|row| row.label.is_none() && row.code.is_none()) {
         row.label = path.file_stem().map(|name| name.to_string_lossy().into_owned());
     }
+    for name in rows.iter_mut().flat_map(|row| [&mut row.label, &mut row.code]).flatten() {
+        *name = one_line(name);
+    }
     Ok(rows)
 }
 
-/// JSON lines, or CSV with a header. Lines that start with `#` are comments.
+/// Names that look the same become the same, and lose what a picture cannot hold.
+fn one_line(name: &str) -> String {
+    let words = name.split(|c: char| c.is_whitespace() || c.is_control());
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").nfc().collect()
+}
+
 fn parse(source: impl Read) -> Result<Vec<Row>> {
-    let text = results::read_text(source)?;
-    let is_data = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
-    let first = text.lines().find(is_data).context("it is empty")?;
-    if first.trim_start().starts_with('{') {
-        let lines = text.lines().enumerate().filter(|(_, line)| is_data(line));
-        let parse =
-            |(i, line)| serde_json::from_str(line).with_context(|| format!("line {}", i + 1));
-        lines.map(parse).collect()
-    } else {
-        let separator = [b'\t', b';'].into_iter().find(|byte| first.as_bytes().contains(byte));
-        let mut csv = csv::ReaderBuilder::new();
-        csv.delimiter(separator.unwrap_or(b',')).comment(Some(b'#')).trim(csv::Trim::All);
-        let rows: Result<_, _> = csv.from_reader(text.as_bytes()).deserialize().collect();
-        rows.context(
-            "it is neither JSON lines nor CSV, which `cvpc simulate` writes with --output or --csv",
-        )
-    }
+    let rows = results::table::read(source)?;
+    ensure!(!rows.is_empty(), "it is empty");
+    let parse = |(line, fields)| Row::deserialize(fields).with_context(|| format!("line {line}"));
+    rows.into_iter().map(parse).collect()
 }

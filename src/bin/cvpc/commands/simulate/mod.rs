@@ -11,9 +11,9 @@ use anyhow::Result;
 use cvpc::sim::{Channel, Counts, Experiment, Share};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::commands::options::{ChannelName, CodeName};
+use crate::commands::options::{ChannelName, CodeName, Force};
+use crate::formats::files;
 use crate::formats::results::{DecoderName, Printer, Record, ResultFile, Setup, Style};
-use crate::messages;
 use sweep::Sweep;
 
 const DEFAULT_ERRORS: u64 = 100;
@@ -52,7 +52,7 @@ pub struct Args {
     /// The seed of the payloads and the noise
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
-    /// Keep the results in this file as they come, and carry on from what it has
+    /// Keep the results in this file as they come, and carry on from what it has; .csv gets CSV
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Simulate one share, from 0, for `cvpc merge` [default: as mpirun or Slurm says]
@@ -69,6 +69,8 @@ pub struct Args {
     label: Option<String>,
     #[command(flatten)]
     style: Style,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -77,11 +79,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
         rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global()?;
     }
     let points = args.points(share)?;
-    if args.output.as_ref().is_some_and(|path| path.extension().is_some_and(|end| end == "csv")) {
-        messages::warn("--output keeps JSON lines; for CSV, use --csv and redirect the output");
-    }
     let own_path = args.output.as_ref().map(|path| share::own_path(path, share));
-    let mut file = own_path.as_deref().map(ResultFile::open).transpose()?;
+    let open = |path: PathBuf| {
+        files::check_distinct(&path, &[args.code.path()])?;
+        ResultFile::open(&path, args.force.given)
+    };
+    let mut file = own_path.map(open).transpose()?;
     let mut printer = Printer::new(args.style);
     for (experiment, record) in points {
         printer.print(&args.measure(&experiment, record, file.as_mut())?)?;

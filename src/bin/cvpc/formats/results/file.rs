@@ -1,4 +1,4 @@
-//! Result files: JSON lines, replaced in one step so that an interruption loses nothing.
+//! Result files: JSON lines or CSV, replaced in one step so that an interruption loses nothing.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{Read, Write};
@@ -6,19 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Record;
-use crate::formats::{files, text};
-
-/// Some 100,000 records.
-const MAX_FILE_BYTES: u64 = 64 << 20;
-
-/// The whole of a table of results, in whatever encoding it was saved.
-pub fn read_text(source: impl Read) -> Result<String> {
-    let mut bytes = Vec::new();
-    text::to_utf8(source)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, "it is past the limit of {MAX_FILE_BYTES} bytes");
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
-}
+use super::{Record, table};
+use crate::formats::files;
 
 /// The records of a file, or of standard input for `-`.
 pub fn read(path: &Path) -> Result<Vec<Record>> {
@@ -26,28 +15,41 @@ pub fn read(path: &Path) -> Result<Vec<Record>> {
 }
 
 fn parse(source: impl Read) -> Result<Vec<Record>> {
-    let text = read_text(source)?;
-    let lines = text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty());
-    lines.map(|(i, line)| Record::parse(line).with_context(|| format!("line {}", i + 1))).collect()
+    let parse = |(line, fields)| Record::parse(fields).with_context(|| format!("line {line}"));
+    table::read(source)?.into_iter().map(parse).collect()
 }
 
 /// A result file that this process alone is adding to.
 pub struct ResultFile {
     path: PathBuf,
+    /// Between the cells, if the file is a table.
+    separator: Option<u8>,
     /// The file now at `path`, held open for its lock.
     locked: File,
     records: Vec<Record>,
 }
 
 impl ResultFile {
-    /// Opens the file with the records it has, or makes it.
-    pub fn open(path: &Path) -> Result<Self> {
+    /// Opens the file with the records it has, or makes it. Anything else in it is refused, unless
+    /// it may be replaced by `force`.
+    pub fn open(path: &Path, force: bool) -> Result<Self> {
         let open = || -> Result<Self> {
             ensure!(!files::is_standard(path), "for standard output, use --json");
             ensure!(fs::metadata(path).map_or(true, |m| m.is_file()), "it is not a regular file");
             let locked = File::options().read(true).append(true).create(true).open(path)?;
             lock(&locked)?;
-            Ok(Self { path: path.canonicalize()?, records: parse(&locked)?, locked })
+            let records = match parse(&locked) {
+                Ok(records) => records,
+                Err(_) if force => Vec::new(),
+                Err(error) => bail!("{error:#}; --force replaces the file"),
+            };
+            let separator = [("csv", b','), ("tsv", b'\t')]
+                .into_iter()
+                .find_map(|(name, byte)| files::has_extension(path, &[name]).then_some(byte));
+            if separator.is_none() && !files::has_extension(path, &["jsonl", "ndjson"]) {
+                files::announce(path, "JSON lines (a name that ends in .csv gets CSV)");
+            }
+            Ok(Self { path: path.canonicalize()?, separator, records, locked })
         };
         open().with_context(|| format!("cannot keep results in {}", path.display()))
     }
@@ -75,9 +77,13 @@ impl ResultFile {
     }
 
     fn replace(&mut self) -> Result<()> {
-        let mut text = String::new();
+        let mut text = self.separator.map(table::heading).unwrap_or_default();
         for record in &self.records {
-            text += &(serde_json::to_string(&record.line())? + "\n");
+            text += &match self.separator {
+                Some(separator) => table::row(record, separator)?,
+                None => serde_json::to_string(&record.line())?,
+            };
+            text.push('\n');
         }
         let mut draft = self.path.clone().into_os_string();
         draft.push(".saving");

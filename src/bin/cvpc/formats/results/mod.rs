@@ -3,7 +3,8 @@
 mod file;
 mod print;
 mod record;
+pub mod table;
 
-pub use file::{ResultFile, read, read_text};
+pub use file::{ResultFile, read};
 pub use print::{Printer, Style};
 pub use record::{DecoderName, Record, Setup};

@@ -3,15 +3,8 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use serde_json::Value;
 
-use super::Record;
-
-/// The fields of a JSON line. New ones go at the end.
-const COLUMNS: &str = "format,code,label,fingerprint,length,payload_bits,channel,ebn0_db,\
-    probability,decoder,list,fixed_list,seed,shares,share_count,frames,frame_errors,bit_errors,\
-    squared_bit_errors,undetected_errors,ml_errors,decoding_seconds,operations,fer,fer_low,\
-    fer_high,ber,ber_low,ber_high,undetected,undetected_low,undetected_high,ml_share,mbps";
+use super::{Record, table};
 
 #[derive(clap::Args, Clone, Copy)]
 #[group(multiple = false)]
@@ -38,7 +31,7 @@ impl Printer {
     pub fn print(&mut self, record: &Record) -> Result<()> {
         let (heading, row) = match self.style {
             Style { json: true, .. } => (String::new(), serde_json::to_string(&record.line())?),
-            Style { csv: true, .. } => (format!("{COLUMNS}\n"), csv_row(record)?),
+            Style { csv: true, .. } => (table::heading(b','), table::row(record, b',')?),
             _ => (table_heading(record), table_row(record)),
         };
         let new_heading = if heading == self.heading { "" } else { &heading };
@@ -47,18 +40,6 @@ impl Printer {
         self.heading = heading;
         Ok(())
     }
-}
-
-fn csv_row(record: &Record) -> Result<String> {
-    let fields = serde_json::to_value(record.line())?;
-    let cells = COLUMNS.split(',').map(|column| match &fields[column] {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
-    });
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(cells)?;
-    Ok(String::from_utf8(writer.into_inner()?)?.trim_end().into())
 }
 
 fn table_heading(record: &Record) -> String {

@@ -88,10 +88,7 @@ pub(super) struct Line<'a> {
 }
 
 impl Record {
-    pub(super) fn parse(line: &str) -> Result<Self> {
-        let Ok(fields) = serde_json::from_str::<serde_json::Value>(line) else {
-            bail!("it is not a JSON line as `cvpc simulate --json` and `--output` write them");
-        };
+    pub(super) fn parse(fields: serde_json::Value) -> Result<Self> {
         match fields["format"].as_u64() {
             Some(FORMAT) => {}
             Some(other) => bail!("it has format {other}, and this cvpc reads format {FORMAT}"),

@@ -1,6 +1,7 @@
 //! Sample files, read and written as streams.
 
 mod binary;
+pub mod guess;
 mod npy;
 mod reader;
 mod scalar;
@@ -82,6 +83,11 @@ impl Format {
             Self::Wav | Self::Sigmf | Self::Npy | Self::Text => return None,
         })
     }
+}
+
+/// Whether a file's first bytes are the header of a recording.
+pub fn has_header(start: &[u8]) -> bool {
+    wav::has_signature(start) || npy::has_signature(start)
 }
 
 impl fmt::Display for Format {

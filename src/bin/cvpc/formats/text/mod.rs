@@ -2,6 +2,7 @@
 
 mod cells;
 mod number;
+pub mod sheet;
 mod survey;
 
 use std::io::{Cursor, Read};
@@ -12,7 +13,7 @@ use num_complex::{Complex32, Complex64};
 
 use self::cells::{Cell, Cells};
 use self::survey::{Start, Survey};
-use crate::formats::files;
+use crate::formats::{compression, files};
 
 pub const PAIRS_NOTE: &str = "two columns are read as I and Q; --column N reads one alone";
 /// The text that a survey looks at: the smallest of these sizes that has a few rows of numbers.
@@ -52,20 +53,43 @@ pub fn whole_numbers(path: &Path) -> Result<Vec<u32>> {
     read(files::open(path)?).with_context(|| files::cannot_read(path))
 }
 
-/// Converts UTF-16, with or without its byte-order mark, and drops the mark of UTF-8.
-pub fn to_utf8(mut input: impl Read) -> Result<impl Read> {
+/// Expands gzip and zstd, converts UTF-16 with or without its mark, and drops the mark of UTF-8.
+pub fn to_utf8<'a>(input: impl Read + 'a) -> Result<impl Read + 'a> {
+    let mut input = compression::expand(input)?;
     let start = files::read_up_to(&mut input, 4)?;
     let unmarked = match start[..] {
         [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => bail!("it is UTF-32; save it as UTF-8"),
         [1..0x80, 0, 1..0x80, 0] => Some(encoding_rs::UTF_16LE),
         [0, 1..0x80, 0, 1..0x80] => Some(encoding_rs::UTF_16BE),
         [b'P', b'K', 3, 4] => bail!("it is a workbook or ZIP archive, not text; save it as CSV"),
-        [0x1f, 0x8b, ..] => bail!("it is compressed, not text; pass it through gunzip"),
+        [0xd0, 0xcf, 0x11, 0xe0] => bail!("it is a workbook, not text; save it as CSV"),
         _ => None,
     };
     let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
     builder.encoding(unmarked).utf8_passthru(true).strip_bom(true);
     Ok(builder.build(Cursor::new(start).chain(input)))
+}
+
+/// The whole of a text of up to `max_bytes`. What is not UTF-8 is taken for Windows-1252, and noted.
+pub fn read_whole(input: impl Read, max_bytes: u64, notes: &mut Vec<String>) -> Result<String> {
+    let mut bytes = Vec::new();
+    to_utf8(input)?.take(max_bytes + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= max_bytes, "it is past the limit of {max_bytes} bytes");
+    let (mut text, mut first_legacy) = (String::with_capacity(bytes.len()), None);
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        if !chunk.invalid().is_empty() {
+            first_legacy.get_or_insert(text.len());
+            text += &encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        }
+    }
+    notes.extend(first_legacy.map(|place| {
+        let line = 1 + text[..place].matches('\n').count();
+        format!(
+            "line {line} is not UTF-8, and is read as Windows-1252; other code pages garble names"
+        )
+    }));
+    Ok(text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// A stream of numbers, row by row.
@@ -179,6 +203,9 @@ impl Table {
                 Some(value) => return Ok(Some(value)),
                 None if unterminated && number::parse(&format!("{text}0")).is_some() => {
                     notes.push(format!("line {line}: the text is cut off inside a number"));
+                }
+                None if text.is_empty() => {
+                    bail!("line {line}: a cell is empty; write nan for a lost value")
                 }
                 None => bail!("line {line}: {text:?} is not a number"),
             }

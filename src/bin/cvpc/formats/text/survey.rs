@@ -150,6 +150,16 @@ impl Start<'_> {
         let Some(count) = rows.iter().position(|row| self.is_numeric(row)) else {
             return rows.last().map_or(Ok(0), |row| self.refuse(row, "; no line has only numbers"));
         };
+        // A header has a name, so this is a lost value, as pandas writes it in a single column.
+        let is_lost = |row: &&Row| {
+            let cells = self.chosen(row);
+            !cells.is_empty() && row.iter().all(|cell| cell.text.is_empty() || is_number(cell))
+        };
+        if let Some(row) = rows[..count].iter().rev().take_while(is_lost).last()
+            && !names_columns(row)
+        {
+            bail!("line {}: a cell is empty; write nan for a lost value", row[0].line);
+        }
         if let Some(row) =
             rows[..count].last().filter(|row| self.column.is_none() && is_damaged(row))
         {
@@ -210,6 +220,11 @@ fn is_damaged(row: &Row) -> bool {
 
 fn counts_from<'a>(first: u64, cells: impl IntoIterator<Item = &'a Cell>) -> bool {
     cells.into_iter().zip(first..).all(|(cell, count)| cell.text.parse() == Ok(count))
+}
+
+/// Whether a row is the `"","0","1"` that pandas writes over row numbers and unnamed columns.
+fn names_columns(row: &Row) -> bool {
+    row.len() > 1 && row[0].text.is_empty() && counts_from(0, &row[1..])
 }
 
 /// Whether the first row is the `0,1,2` that pandas writes over columns without names.
