@@ -1,7 +1,9 @@
-//! The link's measured figures: `cargo bench --bench link [-- speed|loss|noise]`.
+//! The link's measured figures: `cargo bench --bench link [-- speed|loss|air|noise]`.
 
 #[path = "../tests/link/channel.rs"]
 mod channel;
+#[path = "../tests/link/disturbed.rs"]
+mod disturbed;
 
 use channel::{
     Path, add_noise, add_real_noise, burst, burst_losses, code, continuous_losses, random_bytes,
@@ -10,6 +12,7 @@ use channel::{
 use cvpc::link::{
     BurstOptions, BurstReceiver, BurstTransmitter, Complex32, PacketReceiver, PacketTransmitter,
 };
+use disturbed::{air_losses, disturbed_losses};
 
 const CODE: &str = "1024,512";
 const LIST_SIZE: usize = 32;
@@ -17,7 +20,9 @@ const LIST_SIZE: usize = 32;
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (name, measure) in [("speed", speed as fn()), ("loss", loss), ("noise", noise)] {
+    for (name, measure) in
+        [("speed", speed as fn()), ("loss", loss), ("air", air), ("noise", noise)]
+    {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             measure();
         }
@@ -119,6 +124,49 @@ fn loss() {
         let continuous = continuous_losses(name, snr_db, sent);
         let bursts = burst_losses(name, 2, snr_db, sent, Path::random);
         println!("{name:<12}{snr_db:>10.1}{sent:>8}{continuous:>12}{bursts:>8}");
+    }
+}
+
+fn air() {
+    const PACKETS: usize = 300;
+    println!(
+        "48-byte packets lost of {PACKETS}, {CODE}, 1200 baud, on the models of docs/channel.md"
+    );
+    println!("{:<24}{:>10}{:>8}{:>10}", "bursts", "Es/N0, dB", "lost", "at 20 dB");
+    let print = |model: &str, snr_db: f64, losses: fn(&str, usize) -> usize| {
+        let [weak, strong] =
+            [snr_db, 20.0].map(|snr| losses(&format!("{model} noise,snr={snr}"), PACKETS));
+        println!("{model:<24}{snr_db:>10.1}{weak:>8}{strong:>10}");
+    };
+    for (model, snr_db) in [
+        ("echo", 2.0),
+        ("room", 5.0),
+        ("far-room", 7.0),
+        ("hall", 10.0),
+        ("walking", 6.5),
+        ("cycling", 7.0),
+        ("tumble", 13.5),
+        ("hf-moderate", 7.0),
+        ("hf-poor", 7.0),
+        ("doppler", 2.0),
+        ("tone", 0.0),
+        ("loud-tone", 0.0),
+        ("crash", 2.0),
+        ("clicks", 4.5),
+    ] {
+        print(model, snr_db, air_losses);
+    }
+    println!("continuous");
+    for (model, snr_db) in [
+        ("walking", 6.5),
+        ("cycling", 4.0),
+        ("tumble", 13.5),
+        ("crash", 0.0),
+        ("clicks,every=0.0091", 0.0),
+        ("clicks", 2.0),
+        ("dropout", 1.0),
+    ] {
+        print(model, snr_db, disturbed_losses);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Between a frame's bytes and its whitened code bits.
 
 use super::header::{self, Header};
+use super::moments::Moments;
 use crate::error::{Error, Result, try_vec, try_with_capacity};
 use crate::{Code, Decoder, Encoder, Report, Verdict};
 
@@ -49,6 +50,10 @@ fn codewords_in_frame(code: &Code) -> Result<usize> {
         )));
     }
     Ok(count)
+}
+
+pub fn code_bits_in_frame(code: &Code) -> Result<usize> {
+    Ok(codewords_in_frame(code)? * code.length())
 }
 
 /// The first `len` bits of the whitening sequence.
@@ -126,48 +131,85 @@ pub struct Frame<'a> {
     pub corrected: usize,
 }
 
+/// Decodes one frame at a time, and beside that a batch of them, with the same results.
 pub struct FrameDecoder {
     decoder: Decoder,
-    /// Holds the decoded frame, and encodes it again to measure the noise on it.
+    /// Holds the frame last read, and encodes it again to measure the noise on it.
     frame: FrameEncoder,
+    /// These have a slot for each frame of the batch, and then one for a single frame.
     dewhitened: Vec<f32>,
+    payloads: Vec<u8>,
     reports: Vec<Report>,
+    batch_frames: usize,
+    codewords: usize,
 }
 
 impl FrameDecoder {
     pub fn new(code: &Code, list_size: usize) -> Result<Self> {
+        Self::with_batch(code, list_size, 0)
+    }
+
+    pub fn with_batch(code: &Code, list_size: usize, batch_frames: usize) -> Result<Self> {
         let frame = FrameEncoder::new(code)?;
+        let (slots, codewords) = (batch_frames + 1, frame.frame_bits / code.length());
         Ok(Self {
             decoder: Decoder::new(code, list_size)?,
-            dewhitened: try_vec(0.0, frame.frame_bits)?,
-            reports: try_vec(Report::default(), frame.frame_bits / code.length())?,
+            dewhitened: try_vec(0.0, slots * frame.frame_bits)?,
+            payloads: try_vec(0, slots * frame.payload.len())?,
+            reports: try_vec(Report::default(), slots * codewords)?,
             frame,
+            batch_frames,
+            codewords,
         })
     }
 
     pub fn frame_bits(&self) -> usize {
-        self.dewhitened.len()
+        self.frame.frame_bits
     }
 
     /// Decodes the soft values of one frame's whitened code bits.
     pub fn decode(&mut self, soft: &[f32]) -> Option<Frame<'_>> {
-        let Self { decoder, frame, dewhitened, reports } = self;
-        for ((out, value), &white) in dewhitened.iter_mut().zip(soft).zip(&frame.whitening) {
-            *out = -value * sign(white);
+        let slot = self.batch_frames;
+        self.load(slot, soft);
+        self.decode_slots(slot, 1);
+        self.batch_frame(slot)
+    }
+
+    /// Puts such soft values into a slot of the batch.
+    pub fn load(&mut self, slot: usize, soft: &[f32]) {
+        let dewhitened = &mut self.dewhitened[slot * self.frame.frame_bits..];
+        for ((out, value), &white) in dewhitened.iter_mut().zip(soft).zip(&self.frame.whitening) {
+            *out = flipped(*value, white);
         }
-        decoder
-            .decode(dewhitened, &mut frame.payload, Some(reports))
-            .expect("the buffers fit the code");
+    }
+
+    /// Decodes the first `count` slots.
+    pub fn decode_batch(&mut self, count: usize) {
+        self.decode_slots(0, count);
+    }
+
+    /// Takes the frame out of a slot that has been decoded, if it passes its checks.
+    pub fn batch_frame(&mut self, slot: usize) -> Option<Frame<'_>> {
+        let frame = &mut self.frame;
+        let payload = &self.payloads[slot * frame.payload.len()..][..frame.payload.len()];
+        frame.payload.copy_from_slice(payload);
+        let reports = &self.reports[slot * self.codewords..][..self.codewords];
         if reports.iter().any(|report| report.verdict == Verdict::Failed) {
             return None;
         }
-        for (byte, bits) in frame.bytes.iter_mut().zip(frame.payload.chunks_exact(8)) {
+        for (byte, bits) in frame.bytes.iter_mut().zip(payload.as_chunks::<8>().0) {
             *byte = bits.iter().fold(0, |byte, bit| byte << 1 | bit);
         }
         frame.encode_payload();
         let (header, body) = Header::read(&frame.bytes)?;
+        let matched = &mut self.dewhitened[slot * frame.frame_bits..][..frame.frame_bits];
+        for ((value, sent), white) in
+            matched.iter_mut().zip(frame.code_bits()).zip(&frame.whitening)
+        {
+            *value = flipped(*value, sent ^ white);
+        }
         let corrected = reports.iter().map(|report| report.corrected).sum();
-        Some(Frame { header, body, snr: measure_snr(soft, frame.code_bits()), corrected })
+        Some(Frame { header, body, snr: measure_snr(matched), corrected })
     }
 
     /// The whitened bits, padded to whole runs, of the frame that the last [`Self::decode`] found
@@ -177,17 +219,24 @@ impl FrameDecoder {
         self.frame.encode_payload();
         self.frame.padded_bits()
     }
+
+    fn decode_slots(&mut self, first: usize, count: usize) {
+        let slots = |len: usize| first * len..(first + count) * len;
+        let soft = &self.dewhitened[slots(self.frame.frame_bits)];
+        let payloads = &mut self.payloads[slots(self.frame.payload.len())];
+        let reports = &mut self.reports[slots(self.codewords)];
+        self.decoder.decode(soft, payloads, Some(reports)).expect("the buffers fit the code");
+    }
 }
 
-fn measure_snr(soft: &[f32], sent: &[u8]) -> f64 {
-    let (mut count, mut sum, mut energy) = (0.0, 0.0, 0.0);
-    for (value, &bit) in soft.iter().zip(sent).filter(|(value, _)| value.is_finite()) {
-        let value = f64::from(value * sign(bit));
-        count += 1.0;
-        sum += value;
-        energy += value * value;
-    }
-    let signal = sum * sum / count;
-    let noise = 2.0 * (energy - signal);
+/// `value`, negated if `bit` is 1.
+fn flipped(value: f32, bit: u8) -> f32 {
+    f32::from_bits(value.to_bits() ^ u32::from(bit) << 31)
+}
+
+/// Es/N0 from soft values whose modulation is taken off.
+fn measure_snr(matched: &[f32]) -> f64 {
+    let moments = Moments::of(matched);
+    let (signal, noise) = (moments.mean().powi(2), 2.0 * moments.variance());
     if signal < 1e6 * noise { (signal / noise).max(1e-3) } else { 1e6 }
 }

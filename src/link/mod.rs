@@ -29,6 +29,7 @@ mod continuous;
 mod frame;
 mod header;
 mod mixer;
+mod moments;
 mod packet;
 mod pulse;
 mod reassembler;

@@ -23,10 +23,8 @@ impl<T: Copy> Window<T> {
     /// How many more items fit: at least one. Items before `keep` may be forgotten.
     pub fn make_room(&mut self, keep: i64) -> usize {
         if self.items.len() == self.items.capacity() {
-            let stale = self.index(keep);
-            assert!(stale > 0, "the reader needs more than its span");
-            self.items.drain(..stale);
-            self.start += stale as i64;
+            assert!(self.index(keep) > 0, "the reader needs more than its span");
+            self.drop_before(keep);
         }
         self.items.capacity() - self.items.len()
     }
@@ -36,6 +34,14 @@ impl<T: Copy> Window<T> {
         let (taken, rest) = input.split_at(self.make_room(keep).min(input.len()));
         self.items.extend_from_slice(taken);
         *input = rest;
+    }
+
+    /// Forgets the items before `keep` already, if they are most of them. That leaves room for a long
+    /// piece of input, and keeps a reader of short ones within the cache.
+    pub fn forget(&mut self, keep: i64) {
+        if 2 * self.index(keep) >= self.items.len() {
+            self.drop_before(keep);
+        }
     }
 
     /// Forgets every item. Positions run on.
@@ -55,6 +61,12 @@ impl<T: Copy> Window<T> {
         let before = (self.start - position).clamp(0, out.len() as i64) as usize;
         out.fill(missing);
         out[before..][..present.len()].copy_from_slice(present);
+    }
+
+    fn drop_before(&mut self, position: i64) {
+        let stale = self.index(position);
+        self.items.drain(..stale);
+        self.start += stale as i64;
     }
 
     fn index(&self, position: i64) -> usize {

@@ -7,7 +7,8 @@ use rand::RngExt;
 use crate::channel::{
     add_real_noise, code, continuous_losses, pending_symbols, random_bytes, seeded, symbols,
 };
-use crate::receiving::{CODES, Receiver, data, totals};
+use crate::disturbed::{disturb, disturbed_losses};
+use crate::receiving::{CODES, ODD_CODES, Receiver, data, totals};
 
 const PERIOD: usize = 1088;
 
@@ -44,7 +45,7 @@ fn every_length_comes_out_at_its_last_symbol() {
 #[test]
 fn every_kind_of_code_works_in_either_polarity() {
     let mut random = seeded(2);
-    for name in CODES.into_iter().chain(["65536,32768"]) {
+    for name in CODES.into_iter().chain(ODD_CODES).chain(["65536,32768"]) {
         let (mut transmitter, mut receiver) = link(name);
         for (len, level) in [(1, 1.0), (600, -1.0)] {
             let sent = random_bytes(&mut random, len);
@@ -161,6 +162,77 @@ fn chunking_changes_nothing() {
         let mut other = link("1024,512").1;
         assert_eq!(other.all_in_chunks(&soft, chunk), whole);
         assert_eq!(other.counters(), receiver.counters());
+    }
+}
+
+#[test]
+fn crashes_clicks_and_fades_lose_few_packets() {
+    for (air, most) in [
+        ("crash noise,snr=1", 2),
+        ("crash,level=40,length=0.02,every=0.3 noise,snr=20", 2),
+        ("clicks,every=0.0091 noise,snr=1", 2),
+        ("dropout noise,snr=2", 2),
+        ("cycling noise,snr=4", 5),
+        ("tumble,period=5 noise,snr=20", 2),
+        ("cycling crash clicks,every=0.021 noise,snr=8", 5),
+    ] {
+        let lost = disturbed_losses(air, 100);
+        assert!(lost <= most, "{lost} of 100 lost on {air}");
+    }
+}
+
+#[test]
+fn a_crash_is_survived_at_any_level_and_offset() {
+    let (mut transmitter, mut receiver) = link("1024,512");
+    for (level, offset) in [(1e-30, 0.0), (-1e30, 0.0), (20.0, 128.0), (1.0, -1e4)] {
+        let mut soft = symbols(&mut transmitter, b"crash");
+        add_real_noise(&mut seeded(9), &mut soft, 1.0);
+        add_real_noise(&mut seeded(10), &mut soft[500..600], -20.0);
+        soft.iter_mut().for_each(|symbol| *symbol = *symbol * level + offset);
+        (soft[300], soft[900]) = (f32::NAN, f32::INFINITY);
+        assert_eq!(data(&receiver.all(&soft)), [b"crash"], "level {level}, offset {offset}");
+    }
+}
+
+#[test]
+fn a_frame_that_is_due_needs_no_sync_word() {
+    let (mut transmitter, mut receiver) = link("1024,512");
+    for (level, crash_db) in [(1.0, -30.0), (-1.0, -30.0), (-1.0, 100.0)] {
+        let mut soft: Vec<_> =
+            symbols(&mut transmitter, &[5; 100]).iter().map(|symbol| symbol * level).collect();
+        soft[PERIOD..][..64].fill(0.0);
+        add_real_noise(&mut seeded(11), &mut soft[PERIOD..][..64], crash_db);
+        add_real_noise(&mut seeded(12), &mut soft, 3.0);
+        assert_eq!(data(&receiver.all(&soft)), [[5; 100]]);
+    }
+}
+
+#[test]
+fn chunking_changes_nothing_on_rough_traffic_of_many_batches() {
+    let mut random = seeded(13);
+    for (name, air) in [
+        ("1024,512", "cycling crash,every=3 noise,snr=1"),
+        ("600,120", "tumble clicks noise,snr=-1"),
+    ] {
+        let (mut transmitter, mut receiver) = link(name);
+        let mut soft = Vec::new();
+        while soft.len() < 300_000 {
+            soft.extend(symbols(&mut transmitter, &random_bytes(&mut random, 1 + soft.len() % 70)));
+            let slip: isize = [0, 0, 0, -3, -200, 40, 900][random.random_range(0..7)];
+            soft.resize(soft.len().saturating_add_signed(slip), 0.0);
+        }
+        let soft = disturb(air, &soft);
+        let whole = receiver.all(&soft);
+        assert!(
+            whole.len() > 30 && receiver.counters().failed_frames > 5,
+            "{:?}",
+            receiver.counters()
+        );
+        for chunk in [1, 4097] {
+            let mut other = link(name).1;
+            assert!(other.all_in_chunks(&soft, chunk) == whole, "{name}, {chunk}");
+            assert_eq!(other.counters(), receiver.counters());
+        }
     }
 }
 

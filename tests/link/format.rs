@@ -3,7 +3,7 @@
 use cvpc::link::{BurstTransmitter, PacketTransmitter};
 
 use crate::channel::{burst, code, pending_symbols, random_bytes, seeded, symbols};
-use crate::receiving::CODES;
+use crate::receiving::{CODES, ODD_CODES};
 use crate::reference::{Format, bytes, frame_check, packet_check, signs, waveform, whitening};
 
 fn hex(bytes: &[u8]) -> String {
@@ -19,8 +19,14 @@ fn the_reference_gives_the_known_answers() {
         hex(&Format::new(code("1024,512")).frames(0, b"hello").concat()),
         format!("1100000568656c6c6f9a71bb4c{}0c7e", "00".repeat(49))
     );
-    for (name, longest) in [("1024,512", 54), ("256,100", 40), ("1024,40", 10), ("4096,2048", 246)]
-    {
+    for (name, longest) in [
+        ("1024,512", 54),
+        ("256,100", 40),
+        ("1024,40", 10),
+        ("4096,2048", 246),
+        ("1000,500", 52),
+        ("200,100", 27),
+    ] {
         assert_eq!(Format::new(code(name)).body_bytes() - 4, longest);
     }
     let format = Format::new(code("1024,1024,crc=none"));
@@ -45,7 +51,7 @@ fn the_transmitters_give_the_known_answers() {
 #[test]
 fn the_continuous_link_equals_the_reference() {
     let mut random = seeded(1);
-    for name in CODES {
+    for name in CODES.into_iter().chain(ODD_CODES) {
         let format = Format::new(code(name));
         let mut transmitter = PacketTransmitter::new(&code(name)).unwrap();
         // One packet fills its frame, and the next has one byte of its check in a second.
@@ -64,7 +70,7 @@ fn the_continuous_link_equals_the_reference() {
 #[test]
 fn bursts_equal_the_reference() {
     let mut random = seeded(2);
-    for (samples_per_symbol, name) in (2..=16).zip(CODES.into_iter().cycle()) {
+    for (samples_per_symbol, name) in (2..=16).zip(CODES.into_iter().chain(ODD_CODES)) {
         let format = Format::new(code(name));
         let mut transmitter = BurstTransmitter::new(&code(name), samples_per_symbol).unwrap();
         for (number, len) in (0..).zip([130, 1]) {

@@ -4,6 +4,7 @@ mod allocation;
 mod burst;
 mod channel;
 mod continuous;
+mod disturbed;
 mod format;
 mod properties;
 mod receiving;

@@ -59,6 +59,10 @@ pub fn totals(counters: Counters) -> [u64; 4] {
     [counters.packets, counters.incomplete_packets, counters.frames, counters.failed_frames]
 }
 
+/// Codes whose frames are no whole blocks: punctured and shortened, alone and several to a frame.
+pub const ODD_CODES: [&str; 5] =
+    ["1000,500", "513,300,interleave=yes", "200,100", "7,3,crc=none", "1500,40"];
+
 /// A code of each kind that the link treats differently, or that a user may bring.
 pub const CODES: [&str; 10] = [
     "1024,512",

@@ -1,0 +1,67 @@
+//! Both links at 1200 baud on the models of `cvpc::sim::Air`. The benchmark shares this file.
+
+use cvpc::link::{
+    BurstOptions, BurstReceiver, BurstTransmitter, Complex32, PacketReceiver, PacketTransmitter,
+    Waveform,
+};
+use cvpc::sim::{Air, AirOptions};
+
+use crate::channel::{burst, code, random_bytes, seeded, symbols};
+
+const CODE: &str = "1024,512";
+
+fn pass(description: &str, options: AirOptions, samples: &[Complex32]) -> Vec<Complex32> {
+    let mut air = Air::new(description, options).unwrap();
+    [air.process(samples), air.finish()].concat()
+}
+
+/// The soft values of ±1 symbols behind a path without echoes and a demodulator that follows the
+/// carrier's phase. In a `tumble` it cannot tell that the sign has flipped.
+pub fn disturb(air: &str, symbols: &[f32]) -> Vec<f32> {
+    let options = AirOptions::new(Waveform::new(2.0).sample_rate(2400.0)).power(1.0);
+    let heard = |level: fn(f32) -> f32| {
+        let held: Vec<_> = symbols.iter().flat_map(|&symbol| [level(symbol).into(); 2]).collect();
+        pass(air, options, &held).chunks_exact(2).map(|pair| pair[0] + pair[1]).collect::<Vec<_>>()
+    };
+    let (signal, carrier, noise) = (heard(|symbol| symbol), heard(|_| 1.0), heard(|_| 0.0));
+    let phase = |index: usize| {
+        if air.contains("tumble") { 0.0 } else { (carrier[index] - noise[index]).arg() }
+    };
+    (0..symbols.len()).map(|index| (signal[index] * Complex32::cis(-phase(index))).re).collect()
+}
+
+/// How many of `count` 48-byte packets, back to back, a continuous link loses on such a path.
+pub fn disturbed_losses(air: &str, count: usize) -> usize {
+    let (mut random, mut transmitter) = (seeded(1), PacketTransmitter::new(&code(CODE)).unwrap());
+    let sent: Vec<_> = (0..count).map(|_| random_bytes(&mut random, 48)).collect();
+    let clean: Vec<_> = sent.iter().flat_map(|packet| symbols(&mut transmitter, packet)).collect();
+    let (soft, mut receiver) =
+        (disturb(air, &clean), PacketReceiver::new(&code(CODE), 32).unwrap());
+    let mut rest = &soft[..];
+    while let Some(packet) = receiver.receive(&mut rest) {
+        assert_eq!(packet.data, sent[packet.position as usize * count / soft.len()]);
+    }
+    count - receiver.counters().packets as usize
+}
+
+/// How many of `count` 48-byte bursts are lost, each with its own draw of the path, of a delay and
+/// of a tuning error.
+#[allow(dead_code)]
+pub fn air_losses(air: &str, count: usize) -> usize {
+    let (mut random, waveform) = (seeded(2), Waveform::new(4.0).sample_rate(4800.0));
+    let mut transmitter = BurstTransmitter::with_waveform(&code(CODE), waveform).unwrap();
+    let options = BurstOptions::with_waveform(waveform, 32);
+    let mut receiver = BurstReceiver::with_options(&code(CODE), options).unwrap();
+    for seed in 0..count as u64 {
+        let (sent, silence) = (random_bytes(&mut random, 48), vec![Complex32::ZERO; 400]);
+        let samples = [&silence[..], &burst(&mut transmitter, &sent), &silence].concat();
+        let heard =
+            pass(&format!("delay offset {air}"), AirOptions::new(waveform).seed(seed), &samples);
+        let mut rest = &heard[..];
+        while let Some(packet) = receiver.receive(&mut rest) {
+            assert_eq!(packet.data, sent);
+        }
+    }
+    while receiver.flush().is_some() {}
+    count - receiver.counters().packets as usize
+}
