@@ -218,7 +218,7 @@ extern "C" {
 
 // Makes the code with this name, or reads the code file at this path. On failure *out is NULL.
 //
-// A name is "N,K[,key=value]...". N is the codeword's length, a power of two from 4 to 65536, and
+// A name is "N,K[,key=value]...". N is the codeword's length, any number from 4 to 65536, and
 // K the payload's. "1024,512" adds a 16-bit CRC, so that bad frames are recognised;
 // "1024,512,crc=none" loses the fewest frames and recognises none. A name means the same code in
 // every release.

@@ -1,5 +1,6 @@
 //! The command, run as a user runs it. tests/system has the checks that need other programs.
 
+mod channel;
 mod coding;
 mod containers;
 mod design;

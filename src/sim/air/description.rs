@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::{Error, Result};
 
-/// Names that stand for a model with other defaults. The last two are those of ITU-R F.520.
+/// Names that stand for a model with other defaults.
 pub const PRESETS: [(&str, &str); 7] = [
     ("far-room", "room,direct=-5"),
     ("hall", "room,direct=-5,decay=0.5"),

@@ -1,5 +1,6 @@
 //! The subcommands. Each is a module with its `Args` and its `run`.
 
+mod channel;
 mod complexity;
 mod decode;
 mod design;
@@ -39,6 +40,7 @@ enum Command {
     Decode(decode::Args),
     Tx(tx::Args),
     Rx(rx::Args),
+    Channel(channel::Args),
     Simulate(simulate::Args),
     Merge(merge::Args),
     Plot(plot::Args),
@@ -55,6 +57,7 @@ impl Cli {
             Command::Decode(args) => decode::run(args),
             Command::Tx(args) => tx::run(args),
             Command::Rx(args) => rx::run(args),
+            Command::Channel(args) => channel::run(args),
             Command::Simulate(args) => simulate::run(args),
             Command::Merge(args) => merge::run(args),
             Command::Plot(args) => plot::run(args),
