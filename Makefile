@@ -5,6 +5,7 @@ GNURADIO ?= yes
 PROFILE ?= release
 PYTHON ?= /usr/bin/python3
 FUZZ_SECONDS ?= 600
+RELEASE ?= trixie
 
 # Rustup's tools are found even where the shell's profile was not read.
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
@@ -21,8 +22,8 @@ need := scripts/install-dependencies
 # Each step uses all cores by itself.
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
-.PHONY: all module demo test lint test-rust test-module test-system test-arm bench fuzz \
-	install uninstall deb clean
+.PHONY: all module demo test lint test-rust test-module test-system test-arm test-fresh \
+	bench fuzz install uninstall deb clean
 
 all: $(out)/libcvpc.so $(out)/cvpc $(module)
 
@@ -98,6 +99,9 @@ test-arm: $(out)/cvpc
 	scripts/cargo-arm test --locked $(TESTS) -- --skip command::
 	CVPC_PROFILE=$(PROFILE) CVPC_ARM='$(target)/aarch64-unknown-linux-gnu/debug/cvpc' \
 		$(PYTHON) -m pytest -q -p no:cacheprovider tests/system/test_processors.py
+
+test-fresh:
+	scripts/in-fresh-debian '$(RELEASE)' sh -c 'make demo && make test'
 
 bench: module
 	cargo bench --locked
