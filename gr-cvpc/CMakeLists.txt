@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
+# GNU Radio's package finds Python with CMake's old modules, and needs no old one for Boost.
+set(CMAKE_POLICY_DEFAULT_CMP0148 OLD)
+set(CMAKE_POLICY_DEFAULT_CMP0167 NEW)
 cmake_minimum_required(VERSION 3.18)
 
 get_filename_component(CRATE_DIR "${CMAKE_CURRENT_SOURCE_DIR}" DIRECTORY)
@@ -41,8 +44,9 @@ include(cmake/c_library.cmake)
 
 # One translation unit: GNU Radio's headers take most of the time to compile.
 add_library(gnuradio-cvpc SHARED
-    lib/decoder_pool.cc lib/fec.cc lib/framed_block.cc lib/library.cc lib/pdu.cc lib/pdu_input.cc
-    lib/receivers.cc lib/stream.cc lib/transmitters.cc)
+    lib/decoder_pool.cc lib/fec.cc lib/framed_block.cc lib/library.cc lib/pacer.cc lib/pdu.cc
+    lib/pdu_input.cc lib/receivers.cc lib/stream.cc lib/timeline.cc lib/transmitter_block.cc
+    lib/transmitters.cc)
 set_target_properties(gnuradio-cvpc PROPERTIES
     UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
@@ -61,6 +65,7 @@ target_compile_options(cvpc_python PRIVATE -O0)
 target_link_libraries(cvpc_python PRIVATE gnuradio-cvpc)
 configure_file(python/cvpc/__init__.py "${package_dir}/__init__.py" COPYONLY)
 
+include(cmake/examples.cmake)
 include(cmake/install.cmake)
 
 # Tests and programs run on the module in the build tree.

@@ -150,7 +150,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=1_000_000)
     rounds = math.ceil(parser.parse_args().frames / ROUND)
-    bad_messages = [pmt.intern("text"), as_pdu(np.ones(65536, np.uint8)), as_pdu(garbage(77))]
+    bad_messages = [pmt.from_long(7), as_pdu(np.ones(65536, np.uint8)), as_pdu(garbage(77))]
 
     soak = Soak()
     for block in soak.pdu_inputs:

@@ -8,6 +8,7 @@ set_target_properties(cvpc_python PROPERTIES INSTALL_RPATH "$ORIGIN/${to_librari
 set_target_properties(gnuradio-cvpc PROPERTIES INSTALL_RPATH "$ORIGIN")
 
 set(blocks_dir "${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks")
+set(examples_dir "${CMAKE_INSTALL_DATADIR}/gnuradio/examples/cvpc")
 set(config_dir "${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-cvpc")
 
 install(TARGETS gnuradio-cvpc EXPORT gnuradio-cvpcTargets DESTINATION "${CMAKE_INSTALL_LIBDIR}")
@@ -17,8 +18,8 @@ install(FILES cmake/gnuradio-cvpcConfig.cmake DESTINATION "${config_dir}")
 install(TARGETS cvpc_python DESTINATION "${python_dir}/gnuradio/cvpc")
 install(FILES python/cvpc/__init__.py DESTINATION "${python_dir}/gnuradio/cvpc")
 install(DIRECTORY grc/ DESTINATION "${blocks_dir}")
-install(DIRECTORY examples/ DESTINATION "${CMAKE_INSTALL_DATADIR}/gnuradio/examples/cvpc"
-    USE_SOURCE_PERMISSIONS FILES_MATCHING PATTERN "*.grc" PATTERN "demo.py")
+install(DIRECTORY "${PROJECT_BINARY_DIR}/examples/" DESTINATION "${examples_dir}")
+install(PROGRAMS examples/demo.py DESTINATION "${examples_dir}")
 
 # The prefix is read at install time, because `cmake --install --prefix` can change it.
 install(CODE "

@@ -12,8 +12,13 @@ parameters:
     default: '1024,512'
 -   id: sps
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '4'
+-   id: carrier
+    label: Carrier
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if carrier else 'part' }
 -   id: idle_fill
     label: Idle Fill
     dtype: bool
@@ -25,6 +30,21 @@ parameters:
     dtype: string
     default: packet_len
     hide: ${ 'all' if idle_fill else 'part' }
+-   id: rate
+    label: Fill Rate
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if idle_fill else 'all' }
+-   id: pad_to
+    label: Pad To
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if pad_to else 'part' }
+-   id: lead_in
+    label: Lead-In
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if lead_in else 'part' }
 
 inputs:
 -   domain: message
@@ -36,28 +56,39 @@ outputs:
 
 # GRC shows a failed assertion's text, so each begins with its message.
 asserts:
-- ${ 'Code is N,K[,key=value]... with N a power of two and room in it for K and the CRC, or a
+- ${ 'Code is N,K[,key=value]... with N from 4 to 65536 and room in it for K and the CRC, or a
     code file' and cvpc.code_info(code) }
-- ${ 'Samples/Symbol is 2 to 16' and 2 <= sps <= 16 }
+- ${ 'Samples/Symbol is 2 to 100000' and 2 <= sps <= 100000 }
+- ${ 'Carrier keeps the signal in the sampled band' and abs(carrier) <= sps / 2 - 0.675 + 1e-9 }
+- ${ 'Fill Rate is 0 or more' and rate >= 0 }
+- ${ 'Pad To is 0 or more' and pad_to >= 0 }
+- ${ 'Lead-In is 0 to 1000000' and 0 <= lead_in <= 1e6 }
 
 templates:
     imports: from gnuradio import cvpc
-    make: cvpc.burst_tx(${code}, ${sps}, idle_fill=${idle_fill}, length_tag=${length_tag})
+    make: cvpc.burst_tx(${code}, ${sps}, idle_fill=${idle_fill}, length_tag=${length_tag},
+        rate=${rate}, pad_to=${pad_to}, lead_in=${lead_in}, carrier=${carrier})
 
 documentation: >-
-    Sends each PDU of 1 to 65535 bytes as a root-raised-cosine BPSK burst. Any other message is
-    logged and dropped.
+    Sends each PDU, byte vector or string of 1 to 65535 bytes as a root-raised-cosine BPSK burst in
+    air format 1. Any other message is logged and dropped.
 
 
     The tags tx_sob and tx_eob key a UHD sink; a Soapy sink needs the length tag. Metadata, such
     as tx_time, becomes tags on the first sample.
 
 
-    Code: N,K[,key=value]... or the full path of a code file. K is the payload; 1024,512 adds a
-    16-bit CRC to it, 1024,512,crc=none does not. Both ends must use the same.
+    Code: N,K[,key=value]... or the full path of a code file. N is any length from 4 to 65536,
+    and K is the payload; 1024,512 adds a 16-bit CRC to it, 1024,512,crc=none does not. Behind a
+    QAM demapper or regular fades, add interleave=yes. Both ends must use the same.
 
 
-    Samples/Symbol: 2 to 16. The two ends need the same symbol rate, not the same sample rate.
+    Samples/Symbol: 2 to 100000, whole or not, such as samp_rate / 9600. The two ends need the same
+    symbol rate, not the same sample rate.
+
+
+    Carrier: the signal's centre in multiples of the symbol rate, such as 50e3 / 9600. It keeps the
+    signal clear of a radio's spike at 0 Hz, or puts it on a sound card's tone.
 
 
     Idle Fill: send zeros between bursts and no burst tags, for a sound card or a simulated
@@ -66,5 +97,17 @@ documentation: >-
 
     Length Tag: the key of the tag that gives each packet's length in items; empty for none.
     There is none with idle fill.
+
+
+    Fill Rate: the items a second that the radio takes. Idle fill then stays 0.1 s ahead of the
+    clock, and a packet does not wait behind full buffers. 0 fills as fast as the buffers allow.
+
+
+    Pad To: zeros fill each transmission up to a multiple of this many samples, for a sink that
+    sends only whole buffers: 131072 for a HackRF, 32768 for the PlutoSDR Sink. 0 for none.
+
+
+    Lead-In: symbols of signal that begin each transmission and may be lost, while an amplifier or
+    a VOX keys. 0 for none.
 
 file_format: 1

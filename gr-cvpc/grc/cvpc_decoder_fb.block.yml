@@ -51,11 +51,11 @@ outputs:
 
 # GRC shows a failed assertion's text, so each begins with its message.
 asserts:
-- ${ 'Code is N,K[,key=value]... with N a power of two and room in it for K and the CRC, or a
+- ${ 'Code is N,K[,key=value]... with N from 4 to 65536 and room in it for K and the CRC, or a
     code file' and cvpc.code_info(code) }
 - ${ 'List Size is 1 to 1024' and 1 <= list_size <= 1024 }
-- ${ 'Automatic polarity needs a code with a CRC' and (polarity != 'auto' or
-    cvpc.code_info(code).crc_bits) }
+- ${ 'Automatic polarity needs a code with a CRC that is not shortened' and (polarity != 'auto' or
+    cvpc.fec_decoder(code, 1, polarity=polarity)) }
 - ${ 'Threads is 1 to 64' and 1 <= threads <= 64 }
 
 templates:
@@ -72,8 +72,9 @@ documentation: >-
     frame's verdict, inverted, list_size, corrected, frame and position.
 
 
-    Code: N,K[,key=value]... or the full path of a code file. K is the payload; 1024,512 adds a
-    16-bit CRC to it, 1024,512,crc=none does not. Both ends must use the same.
+    Code: N,K[,key=value]... or the full path of a code file. N is any length from 4 to 65536,
+    and K is the payload; 1024,512 adds a 16-bit CRC to it, 1024,512,crc=none does not. Behind a
+    QAM demapper or regular fades, add interleave=yes. Both ends must use the same.
 
 
     List Size: 1 to 1024. A longer list loses fewer frames. With a CRC it is a ceiling, reached
@@ -81,7 +82,7 @@ documentation: >-
 
 
     Polarity: Normal takes a positive value as bit 1. Automatic resolves the 180 degree
-    ambiguity of a carrier loop in each frame, and needs a CRC.
+    ambiguity of a carrier loop in each frame, and needs a CRC and a code that is not shortened.
 
 
     Fixed List: always use the whole list, so that every frame takes the same time.

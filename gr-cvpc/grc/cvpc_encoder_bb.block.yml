@@ -26,7 +26,7 @@ outputs:
 
 # GRC shows a failed assertion's text, so each begins with its message.
 asserts:
-- ${ 'Code is N,K[,key=value]... with N a power of two and room in it for K and the CRC, or a
+- ${ 'Code is N,K[,key=value]... with N from 4 to 65536 and room in it for K and the CRC, or a
     code file' and cvpc.code_info(code) }
 
 templates:
@@ -38,8 +38,9 @@ documentation: >-
     frame.
 
 
-    Code: N,K[,key=value]... or the full path of a code file. K is the payload; 1024,512 adds a
-    16-bit CRC to it, 1024,512,crc=none does not. Both ends must use the same.
+    Code: N,K[,key=value]... or the full path of a code file. N is any length from 4 to 65536,
+    and K is the payload; 1024,512 adds a 16-bit CRC to it, 1024,512,crc=none does not. Behind a
+    QAM demapper or regular fades, add interleave=yes. Both ends must use the same.
 
 
     Align To Tag: if not empty, a tag with this key starts a frame. Items before the first such

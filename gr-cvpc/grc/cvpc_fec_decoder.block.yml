@@ -66,8 +66,9 @@ documentation: >-
     CvPC PDU Decoder are faster, and do.
 
 
-    Code: N,K[,key=value]... or the full path of a code file. K is the payload; 1024,512 adds a
-    16-bit CRC to it, 1024,512,crc=none does not. Both ends must use the same.
+    Code: N,K[,key=value]... or the full path of a code file. N is any length from 4 to 65536,
+    and K is the payload; 1024,512 adds a 16-bit CRC to it, 1024,512,crc=none does not. Behind a
+    QAM demapper or regular fades, add interleave=yes. Both ends must use the same.
 
 
     List Size: 1 to 1024. A longer list loses fewer frames. With a CRC it is a ceiling, reached
@@ -75,7 +76,7 @@ documentation: >-
 
 
     Polarity: Normal takes a positive value as bit 1. Automatic resolves the 180 degree
-    ambiguity of a carrier loop in each frame, and needs a CRC.
+    ambiguity of a carrier loop in each frame, and needs a CRC and a code that is not shortened.
 
 
     Fixed List: always use the whole list, so that every frame takes the same time.

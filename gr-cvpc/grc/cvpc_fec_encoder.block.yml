@@ -48,8 +48,9 @@ documentation: >-
     generator.
 
 
-    Code: N,K[,key=value]... or the full path of a code file. K is the payload; 1024,512 adds a
-    16-bit CRC to it, 1024,512,crc=none does not. Both ends must use the same.
+    Code: N,K[,key=value]... or the full path of a code file. N is any length from 4 to 65536,
+    and K is the payload; 1024,512 adds a 16-bit CRC to it, 1024,512,crc=none does not. Behind a
+    QAM demapper or regular fades, add interleave=yes. Both ends must use the same.
 
 
     Parallelism: 0 gives one object, 1 a list and 2 a list of lists. The BER curve generator

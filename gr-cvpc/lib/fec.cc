@@ -13,6 +13,17 @@ namespace gr::cvpc
 namespace
 {
 
+// The input of generic_work() is const from GNU Radio 3.10.11, and no macro tells the version.
+template <typename Input>
+Input input_of(void (gr::fec::generic_encoder::*)(Input, void*));
+using fec_input = decltype(input_of(&gr::fec::generic_encoder::generic_work));
+
+//! Never below the exact ratio: the async wrappers find their sizes by truncating rate() * bits.
+double ratio(double out, double in)
+{
+    return std::fma(out / in, in, -out) < 0 ? std::nextafter(out / in, HUGE_VAL) : out / in;
+}
+
 class fec_encoder_impl : public fec_encoder
 {
 public:
@@ -21,18 +32,12 @@ public:
     {
     }
 
-    // Never below N/K: the async wrapper sizes its buffer by truncating rate() * bits.
-    double rate() override
-    {
-        const double n = d_sizes.length(), k = d_sizes.payload_bits();
-        return std::fma(n / k, k, -n) < 0 ? std::nextafter(n / k, HUGE_VAL) : n / k;
-    }
-
+    double rate() override { return ratio(d_sizes.length(), d_sizes.payload_bits()); }
     int get_input_size() override { return d_sizes.payload_bits(); }
     int get_output_size() override { return d_sizes.length(); }
     bool set_frame_size(unsigned int bits) override { return int(bits) == get_input_size(); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(fec_input in, void* out) override
     {
         d_encoder.encode(in, get_input_size(), out, get_output_size(), *d_logger);
     }
@@ -50,13 +55,13 @@ public:
     {
     }
 
-    double rate() override { return double(d_sizes.payload_bits()) / d_sizes.length(); }
+    double rate() override { return ratio(d_sizes.payload_bits(), d_sizes.length()); }
     int get_input_size() override { return d_sizes.length(); }
     int get_output_size() override { return d_sizes.payload_bits(); }
     // Always refusing would make the async wrapper skip the check of its buffer's size.
     bool set_frame_size(unsigned int bits) override { return int(bits) == get_output_size(); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(fec_input in, void* out) override
     {
         check(cvpc_decode(d_decoder.get(),
                           static_cast<const float*>(in),

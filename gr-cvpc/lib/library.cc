@@ -3,8 +3,10 @@
 #include "library.h"
 
 #include <gnuradio/cvpc/code_info.h>
+#include <gnuradio/logger.h>
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 namespace gr::cvpc
@@ -42,6 +44,13 @@ uint32_t to_unsigned(const std::string& what, int value)
     return value;
 }
 
+double not_negative(const std::string& what, double value)
+{
+    if (!(value >= 0 && std::isfinite(value)))
+        throw std::invalid_argument(fmt::format("{} cannot be {}", what, value));
+    return value;
+}
+
 handle<cvpc_code> make_code(const std::string& name)
 {
     return make_handle(cvpc_code_new, cvpc_code_free, name.c_str());
@@ -62,6 +71,16 @@ make_decoder(const std::string& code, int list_size, const std::string& polarity
     options.polarity = parse_polarity(polarity);
     return make_handle(
         cvpc_decoder_new_with_options, cvpc_decoder_free, make_code(code).get(), &options);
+}
+
+cvpc_waveform make_waveform(double sps, double carrier, double sample_rate)
+{
+    cvpc_waveform waveform{};
+    waveform.size = sizeof waveform;
+    waveform.samples_per_symbol = sps;
+    waveform.carrier = carrier;
+    waveform.sample_rate = sample_rate;
+    return waveform;
 }
 
 int batch_frames(int length, int list_size)

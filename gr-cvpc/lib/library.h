@@ -30,10 +30,14 @@ handle<T> make_handle(Create create, void (*destroy)(T*), Arguments... arguments
 //! Refuses a negative \p value, which the library would see as a huge one.
 uint32_t to_unsigned(const std::string& what, int value);
 
+//! Refuses a \p value that is negative or not finite.
+double not_negative(const std::string& what, double value);
+
 handle<cvpc_code> make_code(const std::string& name);
 handle<cvpc_encoder> make_encoder(const std::string& code);
 handle<cvpc_decoder>
 make_decoder(const std::string& code, int list_size, const std::string& polarity, bool fixed_list);
+cvpc_waveform make_waveform(double sps, double carrier, double sample_rate = 0);
 
 //! How many frames one decoder should get in a call, when that many are waiting.
 int batch_frames(int length, int list_size);

@@ -9,7 +9,8 @@
 namespace gr::cvpc
 {
 
-//! A port `in` that lets only PDUs of one type and a range of lengths through.
+//! A port `in` that lets only PDUs of one type and a range of lengths through. It makes PDUs of
+//! bare vectors and of text.
 class pdu_input : virtual public gr::block
 {
 protected:
@@ -29,7 +30,8 @@ protected:
     std::atomic<uint64_t> d_dropped{0};
 
 private:
-    bool admit(const pmt::pmt_t& message);
+    //! The message as a good PDU; null if it was dropped.
+    pmt::pmt_t admit(const pmt::pmt_t& message);
 
     const pmt::pmt_t d_in_port = pmt::mp("in");
     const item d_type;

@@ -2,6 +2,7 @@
 
 #include "library.h"
 #include "stream_end.h"
+#include "timeline.h"
 
 #include <gnuradio/cvpc/link.h>
 
@@ -17,9 +18,11 @@ template <typename Interface, typename Item, typename Rx, auto Receive, auto Flu
 class receiver_block : public Interface
 {
 public:
-    receiver_block(const std::string& name, handle<Rx> rx)
+    receiver_block(const std::string& name, handle<Rx> rx, double sps, double sample_rate)
         : gr::block(name, io_signature::make(1, 1, sizeof(Item)), io_signature::make(0, 0, 0)),
-          d_rx(std::move(rx))
+          d_rx(std::move(rx)),
+          d_sps(sps),
+          d_timeline(not_negative("the sample rate", sample_rate))
     {
         this->message_port_register_out(d_out_port);
     }
@@ -39,6 +42,8 @@ public:
     {
         flush();
         d_origin = d_fed;
+        if (this->nitems_read(0) == 0)
+            d_timeline.restart(d_fed);
         d_held = 0;
         return true;
     }
@@ -56,6 +61,7 @@ public:
                      gr_vector_void_star&) override
     {
         const int available = ninput_items[0];
+        note_tags(available);
         feed(static_cast<const Item*>(input_items[0]) + d_held, available - d_held);
         const bool ended = items_left(*this) == available;
         if (ended)
@@ -66,6 +72,14 @@ public:
     }
 
 private:
+    void note_tags(int available)
+    {
+        this->get_tags_in_window(d_tags, 0, d_held, available);
+        const uint64_t first = this->nitems_read(0) + d_held;
+        for (const auto& tag : d_tags)
+            d_timeline.note(d_fed + tag.offset - first, tag.key, tag.value);
+    }
+
     void feed(const Item* items, size_t count)
     {
         d_fed += count;
@@ -109,6 +123,17 @@ private:
         add("corrected", pmt::from_long(packet.corrected));
         add("frames", pmt::from_long(packet.frames));
         add("inverted", pmt::from_bool(packet.inverted));
+
+        // A tag on a burst's first sample counts, although the position may come out a bit early.
+        const bool exact = std::is_same_v<Item, float>;
+        const auto& span = d_timeline.at(packet.position + uint64_t(exact ? 0 : 8 * d_sps));
+        if (span.frequency)
+            add("rx_freq", span.frequency);
+        if (span.rate > 0) {
+            add("rx_time", span.time_of(packet.position));
+            add("frequency_offset_hz",
+                pmt::from_double(packet.frequency_offset * span.rate / d_sps));
+        }
         return dict;
     }
 
@@ -128,6 +153,9 @@ private:
 
     const pmt::pmt_t d_out_port = pmt::mp("out");
     const handle<Rx> d_rx;
+    const double d_sps;
+    timeline d_timeline;
+    std::vector<gr::tag_t> d_tags;
     uint64_t d_fed = 0;
     uint64_t d_origin = 0;
     int d_held = 0;
@@ -153,26 +181,43 @@ using burst_rx_impl = receiver_block<burst_rx,
 
 } // namespace
 
-packet_rx::sptr packet_rx::make(const std::string& code, int list_size)
+packet_rx::sptr packet_rx::make(const std::string& code, int list_size, double sample_rate)
 {
     auto rx = make_handle(cvpc_packet_rx_new,
                           cvpc_packet_rx_free,
                           make_code(code).get(),
                           to_unsigned("the list size", list_size));
-    return gnuradio::make_block_sptr<packet_rx_impl>("cvpc_packet_rx", std::move(rx));
+    return gnuradio::make_block_sptr<packet_rx_impl>(
+        "cvpc_packet_rx", std::move(rx), 1, sample_rate);
+}
+
+burst_rx::sptr burst_rx::make(const std::string& code,
+                              double sps,
+                              int list_size,
+                              float max_frequency_offset,
+                              double sample_rate,
+                              double carrier)
+{
+    const auto waveform = make_waveform(sps, carrier, sample_rate);
+    auto rx = make_handle(cvpc_burst_rx_new_with_waveform,
+                          cvpc_burst_rx_free,
+                          make_code(code).get(),
+                          &waveform,
+                          to_unsigned("the list size", list_size),
+                          max_frequency_offset);
+    return gnuradio::make_block_sptr<burst_rx_impl>(
+        "cvpc_burst_rx", std::move(rx), sps, sample_rate);
+}
+
+packet_rx::sptr packet_rx::make(const std::string& code, int list_size)
+{
+    return make(code, list_size, 0);
 }
 
 burst_rx::sptr
 burst_rx::make(const std::string& code, int sps, int list_size, float max_frequency_offset)
 {
-    cvpc_burst_options options{};
-    options.size = sizeof options;
-    options.samples_per_symbol = to_unsigned("the number of samples a symbol", sps);
-    options.list_size = to_unsigned("the list size", list_size);
-    options.max_frequency_offset = max_frequency_offset;
-    auto rx = make_handle(
-        cvpc_burst_rx_new_with_options, cvpc_burst_rx_free, make_code(code).get(), &options);
-    return gnuradio::make_block_sptr<burst_rx_impl>("cvpc_burst_rx", std::move(rx));
+    return make(code, sps, list_size, max_frequency_offset, 0);
 }
 
 } // namespace gr::cvpc

@@ -1,145 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "library.h"
-#include "pdu_input.h"
-
-#include <gnuradio/cvpc/link.h>
+#include "transmitter_block.h"
 
 #include <algorithm>
-#include <deque>
+#include <cmath>
 
 namespace gr::cvpc
 {
 namespace
 {
 
-// Messages have no back pressure: a source that outruns the link must not use up the memory.
-constexpr size_t max_queued_mebibytes = 256;
-// What a queued PDU takes beyond its data, roughly.
-constexpr size_t pdu_overhead_bytes = 256;
+constexpr double max_lead_in = 1e6;
 
-size_t queue_cost(const pmt::pmt_t& pdu)
+//! Calls one of the library's functions that take a packet.
+template <typename Send, typename Tx, typename... More>
+void send_data(Send send, const handle<Tx>& tx, const pmt::pmt_t& pdu, More... more)
 {
-    return pmt::length(pmt::cdr(pdu)) + pdu_overhead_bytes;
+    size_t length = 0;
+    const uint8_t* packet = pmt::u8vector_elements(pmt::cdr(pdu), length);
+    check(send(tx.get(), packet, length, more...));
 }
-
-//! Queues PDUs, streams them out as room allows and tags them.
-class transmitter_block : virtual public transmitter, public pdu_input
-{
-public:
-    uint64_t packets() const override { return d_packets; }
-    uint64_t dropped() const override { return d_dropped; }
-
-    // A restart empties the buffers, so a packet that was under way begins again.
-    bool start() override
-    {
-        std::vector<gr_complex> discarded(4096);
-        while (pending() > 0)
-            pull(discarded.data(), discarded.size());
-        d_sending = false;
-        return true;
-    }
-
-    int general_work(int noutput_items,
-                     gr_vector_int&,
-                     gr_vector_const_void_star&,
-                     gr_vector_void_star& output_items) override
-    {
-        if (pending() == 0 && d_queue.empty())
-            return d_idle_fill ? fill(output_items[0], noutput_items) : 0;
-        if (pending() == 0)
-            begin_packet();
-        const size_t written = pull(output_items[0], noutput_items);
-        if (d_sending && pending() == 0)
-            end_packet(nitems_written(0) + written - 1);
-        return written;
-    }
-
-protected:
-    transmitter_block(bool idle_fill, const std::string& length_tag, bool bursts)
-        : pdu_input(item::byte, 1, CVPC_MAX_PACKET_BYTES),
-          d_idle_fill(idle_fill),
-          d_burst_tags(bursts && !idle_fill),
-          d_length_key(length_tag.empty() ? pmt::PMT_NIL : pmt::mp(length_tag))
-    {
-    }
-
-    virtual void send(const uint8_t* packet, size_t length) = 0;
-    virtual size_t pending() const = 0;
-    //! These write at most \p room items and return how many.
-    virtual size_t pull(void* out, size_t room) = 0;
-    virtual size_t fill(void* out, size_t room) = 0;
-
-private:
-    void receive(const pmt::pmt_t& pdu) override
-    {
-        if (d_queued_bytes + queue_cost(pdu) > max_queued_mebibytes << 20)
-            return drop(fmt::format("{} MiB of packets already wait: they come faster than the "
-                                    "link sends them",
-                                    max_queued_mebibytes));
-        d_queued_bytes += queue_cost(pdu);
-        d_queue.push_back(pdu);
-    }
-
-    void begin_packet()
-    {
-        size_t length = 0;
-        const uint8_t* packet = pmt::u8vector_elements(pmt::cdr(d_queue.front()), length);
-        send(packet, length);
-        d_sending = true;
-
-        const uint64_t first = nitems_written(0);
-        for (auto rest = pmt::car(d_queue.front()); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
-            const auto key = pmt::caar(rest);
-            // A PDU from elsewhere may carry framing tags of its own, which are wrong here.
-            const bool framing =
-                pmt::eq(key, d_length_key) || pmt::eq(key, d_start_key) || pmt::eq(key, d_end_key);
-            if (pmt::is_symbol(key) && !framing)
-                add_item_tag(0, first, key, pmt::cdar(rest), alias_pmt());
-        }
-        if (d_burst_tags)
-            add_item_tag(0, first, d_start_key, pmt::PMT_T, alias_pmt());
-        if (!d_idle_fill && !pmt::is_null(d_length_key))
-            add_item_tag(0, first, d_length_key, pmt::from_long(pending()), alias_pmt());
-    }
-
-    void end_packet(uint64_t last)
-    {
-        if (d_burst_tags)
-            add_item_tag(0, last, d_end_key, pmt::PMT_T, alias_pmt());
-        d_queued_bytes -= queue_cost(d_queue.front());
-        d_queue.pop_front();
-        d_sending = false;
-        d_packets++;
-    }
-
-    const bool d_idle_fill;
-    const bool d_burst_tags;
-    const pmt::pmt_t d_length_key;
-    const pmt::pmt_t d_start_key = pmt::mp("tx_sob");
-    const pmt::pmt_t d_end_key = pmt::mp("tx_eob");
-    std::deque<pmt::pmt_t> d_queue;
-    size_t d_queued_bytes = 0;
-    //! Whether what is pending is the front of the queue, and not idle fill.
-    bool d_sending = false;
-    std::atomic<uint64_t> d_packets{0};
-};
 
 class packet_tx_impl : public packet_tx, public transmitter_block
 {
 public:
-    packet_tx_impl(handle<cvpc_packet_tx> tx, bool idle_fill, const std::string& length_tag)
+    packet_tx_impl(const std::string& code, const streaming& options)
         : gr::block("cvpc_packet_tx", io_signature::make(0, 0, 0), io_signature::make(1, 1, 1)),
-          transmitter_block(idle_fill, length_tag, false),
-          d_tx(std::move(tx))
+          transmitter_block(options, false),
+          d_tx(make_handle(cvpc_packet_tx_new, cvpc_packet_tx_free, make_code(code).get()))
     {
     }
 
 private:
-    void send(const uint8_t* packet, size_t length) override
-    {
-        check(cvpc_packet_tx_send(d_tx.get(), packet, length));
-    }
+    void send(const pmt::pmt_t& pdu, bool) override { send_data(cvpc_packet_tx_send, d_tx, pdu); }
 
     size_t pending() const override { return cvpc_packet_tx_pending(d_tx.get()); }
 
@@ -159,31 +53,54 @@ private:
     const handle<cvpc_packet_tx> d_tx;
 };
 
-class burst_tx_impl : public burst_tx, public transmitter_block
+//! What goes around each burst.
+struct keying {
+    keying(int pad_to_items, double lead_in_symbols)
+        : pad_to(std::max(to_unsigned("pad_to", pad_to_items), 1u))
+    {
+        if (!(lead_in_symbols >= 0 && lead_in_symbols <= max_lead_in))
+            throw std::invalid_argument(fmt::format(
+                "the lead-in is 0 to {:.0f} symbols, not {}", max_lead_in, lead_in_symbols));
+        lead_in = std::ceil(lead_in_symbols);
+    }
+
+    size_t pad_to;
+    size_t lead_in;
+};
+
+//! A transmitter of bursts in either format: the lead-in, the burst, then zeros.
+template <typename Tx, auto SetLeadIn, auto Pending, auto Pull>
+class keyed_block : public transmitter_block
 {
-public:
-    burst_tx_impl(handle<cvpc_burst_tx> tx, bool idle_fill, const std::string& length_tag)
-        : gr::block("cvpc_burst_tx",
-                    io_signature::make(0, 0, 0),
-                    io_signature::make(1, 1, sizeof(gr_complex))),
-          transmitter_block(idle_fill, length_tag, true),
-          d_tx(std::move(tx))
+protected:
+    keyed_block(handle<Tx> tx, const streaming& options, const keying& around)
+        : transmitter_block(options, true), d_tx(std::move(tx)), d_keying(around)
     {
     }
+
+    virtual void send_burst(const pmt::pmt_t& pdu) = 0;
+
+    const handle<Tx> d_tx;
 
 private:
-    void send(const uint8_t* packet, size_t length) override
+    void send(const pmt::pmt_t& pdu, bool joined) override
     {
-        check(cvpc_burst_tx_send(d_tx.get(), packet, length));
+        check(SetLeadIn(d_tx.get(), joined && !d_padded ? 0 : d_keying.lead_in));
+        send_burst(pdu);
+        d_zeros = (d_keying.pad_to - Pending(d_tx.get()) % d_keying.pad_to) % d_keying.pad_to;
+        d_padded = d_zeros > 0;
     }
 
-    size_t pending() const override { return cvpc_burst_tx_pending(d_tx.get()); }
+    size_t pending() const override { return Pending(d_tx.get()) + d_zeros; }
 
     size_t pull(void* out, size_t room) override
     {
+        auto* samples = static_cast<cvpc_complex*>(out);
         size_t written = 0;
-        check(cvpc_burst_tx_pull(d_tx.get(), static_cast<cvpc_complex*>(out), room, &written));
-        return written;
+        check(Pull(d_tx.get(), samples, room, &written));
+        const size_t zeros = fill(samples + written, std::min(room - written, d_zeros));
+        d_zeros -= zeros;
+        return written + zeros;
     }
 
     size_t fill(void* out, size_t room) override
@@ -192,26 +109,64 @@ private:
         return room;
     }
 
-    const handle<cvpc_burst_tx> d_tx;
+    const keying d_keying;
+    size_t d_zeros = 0;
+    bool d_padded = false;
+};
+
+class burst_tx_impl : public burst_tx,
+                      public keyed_block<cvpc_burst_tx,
+                                         cvpc_burst_tx_set_lead_in,
+                                         cvpc_burst_tx_pending,
+                                         cvpc_burst_tx_pull>
+{
+public:
+    burst_tx_impl(handle<cvpc_burst_tx> tx, const streaming& options, const keying& around)
+        : gr::block("cvpc_burst_tx",
+                    io_signature::make(0, 0, 0),
+                    io_signature::make(1, 1, sizeof(gr_complex))),
+          keyed_block(std::move(tx), options, around)
+    {
+    }
+
+private:
+    void send_burst(const pmt::pmt_t& pdu) override { send_data(cvpc_burst_tx_send, d_tx, pdu); }
 };
 
 } // namespace
 
 packet_tx::sptr
+packet_tx::make(const std::string& code, bool idle_fill, const std::string& length_tag, double rate)
+{
+    return gnuradio::make_block_sptr<packet_tx_impl>(code, streaming{idle_fill, length_tag, rate});
+}
+
+burst_tx::sptr burst_tx::make(const std::string& code,
+                              double sps,
+                              bool idle_fill,
+                              const std::string& length_tag,
+                              double rate,
+                              int pad_to,
+                              double lead_in,
+                              double carrier)
+{
+    const auto waveform = make_waveform(sps, carrier);
+    auto tx = make_handle(
+        cvpc_burst_tx_new_with_waveform, cvpc_burst_tx_free, make_code(code).get(), &waveform);
+    return gnuradio::make_block_sptr<burst_tx_impl>(
+        std::move(tx), streaming{idle_fill, length_tag, rate}, keying(pad_to, lead_in));
+}
+
+packet_tx::sptr
 packet_tx::make(const std::string& code, bool idle_fill, const std::string& length_tag)
 {
-    auto tx = make_handle(cvpc_packet_tx_new, cvpc_packet_tx_free, make_code(code).get());
-    return gnuradio::make_block_sptr<packet_tx_impl>(std::move(tx), idle_fill, length_tag);
+    return make(code, idle_fill, length_tag, 0);
 }
 
 burst_tx::sptr
 burst_tx::make(const std::string& code, int sps, bool idle_fill, const std::string& length_tag)
 {
-    auto tx = make_handle(cvpc_burst_tx_new,
-                          cvpc_burst_tx_free,
-                          make_code(code).get(),
-                          to_unsigned("the number of samples a symbol", sps));
-    return gnuradio::make_block_sptr<burst_tx_impl>(std::move(tx), idle_fill, length_tag);
+    return make(code, sps, idle_fill, length_tag, 0);
 }
 
 } // namespace gr::cvpc

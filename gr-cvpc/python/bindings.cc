@@ -107,6 +107,34 @@ void bind_codecs(py::module& module)
              "fixed_list"_a = false);
 }
 
+// Both formats of burst take the same keywords, after the arguments in \p first.
+template <typename Block, typename... First>
+void bind_burst_transmitter(py::module& module, const char* name, const char* doc, First... first)
+{
+    transmitter_class<Block>(module, name, doc)
+        .def(py::init(&Block::make),
+             first...,
+             py::kw_only(),
+             "idle_fill"_a = false,
+             "length_tag"_a = "packet_len",
+             "rate"_a = 0.0,
+             "pad_to"_a = 0,
+             "lead_in"_a = 0.0,
+             "carrier"_a = 0.0);
+}
+
+template <typename Block, typename... First>
+void bind_burst_receiver(py::module& module, const char* name, const char* doc, First... first)
+{
+    receiver_class<Block>(module, name, doc)
+        .def(py::init(&Block::make),
+             first...,
+             py::kw_only(),
+             "max_frequency_offset"_a = 0.0,
+             "sample_rate"_a = 0.0,
+             "carrier"_a = 0.0);
+}
+
 void bind_link(py::module& module)
 {
     transmitter_class<packet_tx>(module, "packet_tx", "PDUs in, framed and coded bits out.")
@@ -114,26 +142,24 @@ void bind_link(py::module& module)
              "code"_a,
              py::kw_only(),
              "idle_fill"_a = false,
-             "length_tag"_a = "packet_len");
+             "length_tag"_a = "packet_len",
+             "rate"_a = 0.0);
 
     receiver_class<packet_rx>(module, "packet_rx", "Soft symbols in, the PDUs of packet_tx out.")
-        .def(py::init(&packet_rx::make), "code"_a, "list_size"_a);
-
-    transmitter_class<burst_tx>(module, "burst_tx", "PDUs in, BPSK bursts out.")
-        .def(py::init(&burst_tx::make),
+        .def(py::init(&packet_rx::make),
              "code"_a,
-             "sps"_a,
-             py::kw_only(),
-             "idle_fill"_a = false,
-             "length_tag"_a = "packet_len");
-
-    receiver_class<burst_rx>(module, "burst_rx", "Complex baseband in, the PDUs of burst_tx out.")
-        .def(py::init(&burst_rx::make),
-             "code"_a,
-             "sps"_a,
              "list_size"_a,
              py::kw_only(),
-             "max_frequency_offset"_a = 0.02);
+             "sample_rate"_a = 0.0);
+
+    bind_burst_transmitter<burst_tx>(
+        module, "burst_tx", "PDUs in, BPSK bursts out.", "code"_a, "sps"_a);
+    bind_burst_receiver<burst_rx>(module,
+                                  "burst_rx",
+                                  "Complex baseband in, the PDUs of burst_tx out.",
+                                  "code"_a,
+                                  "sps"_a,
+                                  "list_size"_a);
 }
 
 } // namespace

@@ -8,11 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pmt
+import pytest
 from gnuradio import blocks, cvpc, gr
 
 MODULE = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ["CVPC_BUILD_DIR"])
 CODE, N, K = "1024,512", 1024, 512
+# Shortened, punctured and interleaved, with N and K that are not whole bytes.
+ANY_LENGTH = ["640,512", "1001,333,interleave=yes", "555,101,crc=none", "2048,1021,interleave=yes"]
 SOURCES = {"u": blocks.vector_source_b, "f": blocks.vector_source_f, "c": blocks.vector_source_c}
 
 
@@ -128,12 +131,41 @@ def transmit(transmitter, messages):
     return sink
 
 
-def receive(receiver, items):
+def samples(transmitter, *packets):
+    return np.array(transmit(transmitter, map(as_pdu, packets)).data(), np.complex64)
+
+
+def in_noise(signal, sigma=0.1):
+    return signal + noise(2 * len(signal), sigma).view(np.complex64)
+
+
+def turned(signal, cycles_a_sample):
+    return signal * np.exp(2j * np.pi * cycles_a_sample * np.arange(len(signal)))
+
+
+def receive(receiver, items, tags=()):
     top = gr.top_block()
     out = Listener(top, receiver)
-    top.connect(source(items), receiver)
+    top.connect(source(items, tags), receiver)
     top.run()
     return out
+
+
+class Format:
+    """The two blocks of one format of bursts."""
+
+    def __init__(self, name, tx, rx):
+        self.__name__, self.tx, self.rx = name, tx, rx
+
+
+FORMATS = [
+    Format(
+        "burst",
+        lambda sps, **options: cvpc.burst_tx(CODE, sps, **options),
+        lambda sps, **options: cvpc.burst_rx(CODE, sps, 8, **options),
+    ),
+]
+each_format = pytest.mark.parametrize("air", FORMATS)
 
 
 def run_program(*command, status=0, **options):
@@ -145,7 +177,10 @@ def run_program(*command, status=0, **options):
 
 
 BAD_MESSAGES = [
-    pmt.intern("text"),
+    pmt.intern(""),
+    pmt.from_long(7),
+    pmt.make_u8vector(0, 0),
+    pmt.to_pmt({"key": "text"}),
     pmt.PMT_NIL,
     pmt.cons(pmt.PMT_NIL, pmt.from_long(7)),
     pmt.cons(pmt.from_long(7), pmt.make_u8vector(K // 8, 0)),

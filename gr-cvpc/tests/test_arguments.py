@@ -29,7 +29,7 @@ def test_code_info():
 
 @pytest.mark.parametrize(
     ("code", "cause"),
-    [("1000,500", "power of two"), ("1024,512,crc=7", "7"), ("absent.toml", "absent.toml")],
+    [("70000,500", "65536"), ("1024,512,crc=7", "7"), ("absent.toml", "absent.toml")],
 )
 def test_a_bad_code(code, cause):
     for make in WITHOUT_LIST:
@@ -56,7 +56,16 @@ def test_a_bad_list_size(make, list_size):
         (lambda: cvpc.decoder_fb(CODE, 8, threads=65), "threads"),
         (lambda: cvpc.burst_tx(CODE, 1), "samples"),
         (lambda: cvpc.burst_tx(CODE, -4), "samples"),
-        (lambda: cvpc.burst_rx(CODE, 17, 8), "samples"),
+        (lambda: cvpc.burst_rx(CODE, 1e6, 8), "samples"),
+        (lambda: cvpc.burst_tx(CODE, float("nan")), "samples"),
+        (lambda: cvpc.burst_tx(CODE, 4, carrier=1.4), "carrier"),
+        (lambda: cvpc.burst_tx(CODE, 4, pad_to=-1), "pad_to"),
+        (lambda: cvpc.burst_tx(CODE, 4, lead_in=-1), "lead-in"),
+        (lambda: cvpc.burst_tx(CODE, 4, lead_in=float("inf")), "lead-in"),
+        (lambda: cvpc.burst_tx(CODE, 4, idle_fill=True, rate=-1), "rate"),
+        (lambda: cvpc.packet_tx(CODE, idle_fill=True, rate=float("nan")), "rate"),
+        (lambda: cvpc.burst_rx(CODE, 4, 8, sample_rate=-1), "sample rate"),
+        (lambda: cvpc.packet_rx(CODE, 8, sample_rate=float("inf")), "sample rate"),
         (lambda: cvpc.burst_rx(CODE, 2, 8, max_frequency_offset=0.5), "offset"),
         (lambda: cvpc.burst_rx(CODE, 2, 8, max_frequency_offset=float("nan")), "offset"),
     ],

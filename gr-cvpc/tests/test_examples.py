@@ -10,8 +10,21 @@ import time
 import types
 
 import numpy as np
+import pmt
 import pytest
-from flowgraphs import MODULE, Listener, as_pdu, noise, post, run_program, run_until, source
+from flowgraphs import (
+    BUILD,
+    MODULE,
+    Listener,
+    as_pdu,
+    in_noise,
+    noise,
+    post,
+    run_program,
+    run_until,
+    source,
+    turned,
+)
 from gnuradio import audio, blocks, gr, soapy
 from PyQt5 import Qt
 
@@ -21,7 +34,7 @@ EXAMPLES = MODULE / "examples"
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
-    said = run_program("grcc", "-o", folder, *sorted(EXAMPLES.glob("*.grc")))
+    said = run_program("grcc", "-o", folder, *sorted(BUILD.glob("examples/*.grc")))
     # The error rate curves are meant to run flat out.
     assert said.count("Warning") == said.count("may not have flow control") == 1, said
     return folder
@@ -47,6 +60,7 @@ def example(compiled, application, monkeypatch):
         module.time = clock
         top = getattr(module, f"cvpc_{name}")(**parameters)
         getattr(module, "snippets_main_after_init", lambda _: None)(top)
+        getattr(top, "flowgraph_started", threading.Event()).set()  # the probes wait for it
         return top
 
     yield make
@@ -54,15 +68,20 @@ def example(compiled, application, monkeypatch):
 
 
 class Device(gr.hier_block2):
-    """A source or a sink that takes any setting, and remembers it."""
+    """A source or a sink that takes any setting but a wrong antenna, and remembers it."""
 
-    def __init__(self, block, is_sink):
+    def __init__(self, block, is_sink, antennas):
         self.settings = {}
+        self.list_antennas = lambda _: antennas
         signatures = (block.input_signature(), block.output_signature())
         ports = [gr.io_signature(1, 1, signatures[not is_sink].sizeof_stream_item(0))]
         ports.insert(is_sink, gr.io_signature(0, 0, 0))
         super().__init__("device", *ports)
         self.connect(*((self, block) if is_sink else (block, self)))
+
+    def set_antenna(self, channel, name):
+        assert name in self.list_antennas(channel)
+        self.settings["antenna"] = name
 
     def __getattr__(self, name):
         if name.startswith("set_"):
@@ -87,6 +106,22 @@ def test_the_demo_admits_damage():
 def test_loopback(compiled, ebn0):
     said = run_program(sys.executable, compiled / "cvpc_loopback.py", "--ebn0", ebn0)
     assert "1000 frames, 0 failed their CRC, 0 wrong bits" in said
+
+
+def test_16qam_behind_the_stock_demapper_and_what_interleaving_buys(example):
+    def failed_frames(**parameters):
+        np.random.seed(1)  # the source draws its bits from here
+        top = example("qam", frames=200, **parameters)
+        sent, received = blocks.vector_sink_b(), blocks.vector_sink_b()
+        top.connect(top.head, sent)
+        top.connect(top.decoder, received)
+        top.run()
+        wrong = np.not_equal(sent.data(), received.data()).reshape(200, -1).any(axis=1)
+        assert wrong.sum() <= top.decoder.failed_frames()
+        return top.decoder.failed_frames()
+
+    assert failed_frames() == 0
+    assert failed_frames(ebn0=4) < failed_frames(ebn0=4, code="1200,600") / 2
 
 
 @pytest.mark.parametrize("name", ["live_bursts", "live_packets"])
@@ -142,39 +177,65 @@ def test_ber_comparison(example):
     assert rates["cvpc"][4:].sum() == 0 < min(rates["polar"][4:].sum(), rates["viterbi"][4:].sum())
 
 
-def test_the_soapy_pair(example, monkeypatch, capfd):
+# From each driver's listAntennas(), with the one to choose first.
+@pytest.mark.parametrize(
+    ("example_name", "driver", "antennas"),
+    [
+        ("soapy_tx", "bladerf", ["TX"]),
+        ("soapy_rx", "bladerf", ["RX"]),
+        ("soapy_tx", "lime", ["BAND1", "NONE", "BAND2"]),
+        ("soapy_tx", "lime", ["Auto", "NONE", "BAND1", "BAND2"]),
+        ("soapy_rx", "lime", ["LNAW", "NONE", "LNAH", "LNAL"]),
+        ("soapy_tx", "plutosdr", ["A"]),
+        ("soapy_rx", "plutosdr", ["A_BALANCED"]),
+        ("soapy_tx", "uhd", ["TX/RX"]),
+        ("soapy_rx", "uhd", ["RX2", "TX/RX"]),
+    ],
+)
+def test_a_drivers_name_is_enough(example, monkeypatch, example_name, driver, antennas):
+    monkeypatch.setattr(soapy, "sink", lambda *_: Device(blocks.null_sink(8), True, antennas))
+    monkeypatch.setattr(soapy, "source", lambda *_: Device(blocks.null_source(8), False, antennas))
+    assert example(example_name, driver=driver).radio.settings["antenna"] == antennas[0]
+    chosen = example(example_name, driver=driver, antenna=antennas[-1])
+    assert chosen.radio.settings["antenna"] == antennas[-1]
+
+
+def test_the_soapy_pair_with_a_crystal_that_is_90_ppm_off(example, monkeypatch, capfd):
     sink = blocks.vector_sink_c()
-    monkeypatch.setattr(soapy, "sink", lambda *_: Device(sink, is_sink=True))
+    monkeypatch.setattr(soapy, "sink", lambda *_: Device(sink, True, ["TX/RX"]))
     tx = example("soapy_tx", text="Grüße")
     post(tx.transmitter, [tx.strobe.msg()], done=False)
     run_until(tx, lambda: "tx_eob" in [str(tag.key) for tag in sink.tags()])
     (key,) = tx.radio.settings["set_length_tag_name"]
-    assert key in [str(tag.key) for tag in sink.tags()]
+    length = next(pmt.to_long(tag.value) for tag in sink.tags() if str(tag.key) == key)
 
-    air = np.concatenate([np.zeros(9000), sink.data(), np.zeros(9000)])
-    air *= np.exp(2j * np.pi * 13e3 / tx.samp_rate * np.arange(len(air)))
-    air += 0.5 + noise(2 * len(air)).view(np.complex64)
-    monkeypatch.setattr(soapy, "source", lambda *_: Device(source(air), is_sink=False))
+    # The receiver's own spike at 0 Hz is as strong as the signal, and Es/N0 is 6 dB.
+    air = turned(np.pad(sink.data()[:length], 9000), 39e3 / tx.samp_rate)
+    air = in_noise(air + 0.5, sigma=3)
+    monkeypatch.setattr(soapy, "source", lambda *_: Device(source(air), False, ["RX"]))
     rx = example("soapy_rx")
     rx.run()
-    assert "dB  'Grüße'" in capfd.readouterr().out
+    offset = re.search(r"(\S+) Hz .* dB  'Grüße'", capfd.readouterr().out)[1]
+    assert float(offset) == pytest.approx(39e3, abs=20)
     for setting in ("set_sample_rate", "set_frequency"):
         assert rx.radio.settings[setting] == tx.radio.settings[setting]
 
 
 def test_the_sound_card_pair(example, monkeypatch, capfd):
-    sink, head = blocks.vector_sink_f(), blocks.head(gr.sizeof_float, 3 * 48000)
-    monkeypatch.setattr(audio, "sink", lambda *_: head)
+    sink = blocks.vector_sink_f()
+    monkeypatch.setattr(audio, "sink", lambda *_: sink)
     tx = example("audio_tx")
-    tx.connect(head, sink)
     post(tx.transmitter, [tx.strobe.msg()], done=False)
-    run_until(tx, lambda: sink.nitems_read(0) == 3 * 48000)
+    sent = tx.transmitter
+    run_until(tx, lambda: sent.packets() and sink.nitems_read(0) == sent.nitems_written(0))
     sound = np.array(sink.data())
     assert 0.3 < abs(sound).max() < 1
 
-    # A clock that is 100 ppm off, an echo after 2 ms, and hiss three times as strong as the signal.
+    # A VOX that takes 0.2 s, a clock that is 100 ppm off, an echo after 2 ms, and hiss over twice
+    # as strong as the signal.
+    sound = np.pad(sound[9600:], 9600)
     sound = np.interp(np.arange(0, len(sound), 1.0001), np.arange(len(sound)), sound)
     sound = 0.01 * (sound + 0.3 * np.roll(sound, 96) + noise(len(sound)))
     monkeypatch.setattr(audio, "source", lambda *_: source(sound))
     example("audio_rx").run()
-    assert "dB  'Hello from CvPC'" in capfd.readouterr().out
+    assert capfd.readouterr().out.count("dB  'Hello from CvPC'") == 1

@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from flowgraphs import (
+    ANY_LENGTH,
     CODE,
     K,
     N,
@@ -38,9 +39,12 @@ def test_truncating_the_rate_never_loses_a_bit():
     assert int(N / 392 * 49 * 8) == N - 1
     for size in range(1, 126):
         assert int(cvpc.fec_encoder(f"{N},{8 * size}").rate() * size * 8) == N
+    assert int(104 / 184 * 184) == 103
+    for length in range(128, 512, 8):
+        assert int(cvpc.fec_decoder(f"{length},104", 1).rate() * length) == 104
 
 
-@pytest.mark.parametrize("code", [CODE, "1024,341", "65536,32768"])
+@pytest.mark.parametrize("code", [CODE, "1024,341", "65536,32768", *ANY_LENGTH])
 def test_stream_wrappers(code):
     payload = random_bits(3 * cvpc.code_info(code).payload_bits)
     codewords = data(stream(payload, fec.extended_encoder(cvpc.fec_encoder(code), None, "11")))
@@ -75,6 +79,26 @@ def test_async_wrappers_unpacked(frames):
     assert exchange(encoder, [as_pdu(payload)]).payloads() == [bytes(codewords)]
     decoder = fec.async_decoder(cvpc.fec_decoder(CODE, 8), False)
     assert exchange(decoder, [as_pdu(SOFT[: frames * N])]).payloads() == [bytes(payload)]
+
+
+@pytest.mark.parametrize("code", ANY_LENGTH)
+def test_tagged_and_async_wrappers_at_any_length(code):
+    sizes = cvpc.code_info(code)
+    payload = random_bits(sizes.payload_bits)
+    codeword = encode(payload, code)
+    encoder, decoder = cvpc.fec_encoder(code), cvpc.fec_decoder(code, 8)
+
+    framer = blocks.stream_to_tagged_stream(1, 1, sizes.payload_bits, "length")
+    wrapper = fec.extended_tagged_encoder(encoder, "11", "length")
+    assert_array_equal(data(stream(payload, framer, wrapper)), codeword)
+    framer = blocks.stream_to_tagged_stream(gr.sizeof_float, 1, sizes.length, "length")
+    wrapper = fec.extended_tagged_decoder(decoder, lentagname="length")
+    assert_array_equal(data(stream(bpsk(codeword), framer, wrapper)), payload)
+
+    wrapper = fec.async_encoder(encoder, False)
+    assert exchange(wrapper, [as_pdu(payload)]).payloads() == [bytes(codeword)]
+    wrapper = fec.async_decoder(decoder, False)
+    assert exchange(wrapper, [as_pdu(bpsk(codeword))]).payloads() == [bytes(payload)]
 
 
 def test_async_wrappers_packed_most_significant_bit_first():

@@ -2,6 +2,7 @@
 """Installing into another prefix, using the result, and uninstalling."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def test_following_the_advice_is_all_that_a_custom_prefix_needs(tmp_path):
     script = "\n".join([*exports, '"$0" -c "$1"', 'grcc "$2"', '"$0" cvpc_loopback.py --frames 9'])
     said = run_program("sh", "-ec", script, sys.executable, use, example, env=bare, cwd=tmp_path)
     assert str(library) in said
-    assert str(BUILD) not in said
+    assert str(BUILD) not in said.replace(bare["HOME"], "")  # grcc names its folder there
     assert "9 frames, 0 failed their CRC, 0 wrong bits" in said
 
     if prebuilt:
@@ -57,3 +58,15 @@ def test_the_interpreters_own_prefix_gets_a_folder_that_it_searches():
     folder = run_program(sys.executable, MODULE / "cmake/python_dir.py", sys.prefix).strip()
     assert str(Path(sys.prefix, folder)) in sys.path
     assert Path(folder).parts[0] != "local"
+
+
+def test_programs_linked_to_release_1_0_0_find_their_constructors():
+    symbols = run_program("nm", "-DC", "--defined-only", BUILD / "lib/libgnuradio-cvpc.so")
+    symbols = re.sub(r"std::(__cxx11::basic_)?string(<.*?> >)? const&", "string", symbols)
+    for constructor in (
+        "packet_tx::make(string, bool, string)",
+        "packet_rx::make(string, int)",
+        "burst_tx::make(string, int, bool, string)",
+        "burst_rx::make(string, int, int, float)",
+    ):
+        assert f"gr::cvpc::{constructor}\n" in symbols

@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from flowgraphs import (
+    ANY_LENGTH,
     BAD_MESSAGES,
     CODE,
     Listener,
@@ -47,7 +48,11 @@ def loop(tx, rx):
 @BOTH
 @pytest.mark.parametrize(
     ("code", "packets"),
-    [(CODE, [*PACKETS, bytes(65535)]), ("65536,32768", PACKETS[:2]), ("128,64,crc=none", PACKETS)],
+    [
+        (CODE, [*PACKETS, bytes(65535)]),
+        ("65536,32768", PACKETS[:2]),
+        ("128,64,crc=none", PACKETS),
+    ],
     ids=["default", "longest", "short"],
 )
 def test_packets_arrive_in_order_and_the_last_waits_for_nothing(bursts, code, packets):
@@ -59,6 +64,12 @@ def test_packets_arrive_in_order_and_the_last_waits_for_nothing(bursts, code, pa
     assert tx.packets() == rx.packets() == len(packets)
 
 
+@pytest.mark.parametrize("bursts", [False], ids=["packets"])
+@pytest.mark.parametrize("code", ANY_LENGTH)
+def test_codes_of_any_length(bursts, code):
+    assert receive(receiver(bursts, code), on_air(bursts, PACKETS, code)).payloads() == PACKETS
+
+
 @BOTH
 def test_a_bad_message_is_dropped_and_the_next_is_sent(bursts):
     tx = transmitter(bursts)
@@ -67,6 +78,21 @@ def test_a_bad_message_is_dropped_and_the_next_is_sent(bursts):
     top.run()
     assert out.payloads() == [b"good"] * len(BAD_MESSAGES)
     assert tx.dropped() == len(BAD_MESSAGES)
+
+
+@BOTH
+def test_strings_and_bare_vectors_are_packets(bursts):
+    messages = {
+        b"TEST": pmt.intern("TEST"),  # Message Strobe's default
+        "Grüße".encode(): pmt.cons(pmt.intern("key"), pmt.intern("Grüße")),  # Qt's edit box
+        b"\x01\x00\x02": pmt.init_u8vector(3, [1, 0, 2]),
+        b"tagged": pmt.cons(pmt.to_pmt({"id": 1}), pmt.intern("tagged")),
+    }
+    tx = transmitter(bursts)
+    top, out = loop(tx, receiver(bursts))
+    post(tx, messages.values())
+    top.run()
+    assert out.payloads() == list(messages)
 
 
 @BOTH

@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from flowgraphs import (
+    ANY_LENGTH,
     BAD_MESSAGES,
     CODE,
     K,
@@ -24,7 +25,9 @@ PAYLOAD = random_bits(K)
 BYTES, CODEWORD = np.packbits(PAYLOAD).tobytes(), encode(PAYLOAD)
 
 
-@pytest.mark.parametrize("code", [CODE, "1024,392", "128,43", "4,1,crc=none", "65536,32768"])
+@pytest.mark.parametrize(
+    "code", [CODE, "1024,392", "128,43", "4,1,crc=none", "65536,32768", *ANY_LENGTH]
+)
 def test_pdus_match_the_stream_encoder_and_keep_every_bit_and_their_metadata(code):
     payloads = random_bits(3 * cvpc.code_info(code).payload_bits).reshape(3, -1)
     packed = np.packbits(payloads, axis=1)
@@ -55,6 +58,15 @@ def test_a_bad_message_is_reported_and_the_next_is_served(make, good, expected, 
     assert out.payloads() == [expected] * len(bad)
     assert block.dropped() == len(bad)
     assert complaint in "".join(capfd.readouterr())
+
+
+def test_a_string_or_a_bare_vector_will_do():
+    text = "x" * (K // 8)
+    codeword = encode(np.unpackbits(np.frombuffer(text.encode(), np.uint8)))
+    messages = [pmt.intern(text), pmt.cdr(as_pdu(text.encode()))]
+    assert exchange(cvpc.pdu_encoder(CODE), messages).payloads() == [bytes(codeword)] * 2
+    bare = [pmt.to_pmt(bpsk(CODEWORD))] * 3
+    assert exchange(cvpc.pdu_decoder(CODE, 8), bare).payloads() == [BYTES] * 3
 
 
 def test_the_report_joins_the_metadata_and_failed_frames_go_their_own_way():

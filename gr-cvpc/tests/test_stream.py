@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from flowgraphs import (
+    ANY_LENGTH,
     BUILD,
     CODE,
     K,
@@ -59,7 +60,8 @@ def test_a_code_file_gives_the_codewords_of_the_definition(tmp_path):
 @pytest.mark.parametrize(
     "code",
     [f"{n},{n // 2 - 1},crc=none" for n in (4, 8, 16, 32, 64)]
-    + ["1024,1", "1024,341", "1024,1008", "16384,5461", "65536,1", "65536,32768"],
+    + ["1024,1", "1024,341", "1024,1008", "16384,5461", "65536,1", "65536,32768"]
+    + [*ANY_LENGTH, "5,2,crc=none", "32769,9999", "65535,60001,interleave=yes"],
 )
 def test_every_frame_arrives_with_default_buffers(code):
     payload = random_bits(7 * cvpc.code_info(code).payload_bits)

@@ -9,7 +9,7 @@ namespace gr::cvpc
 {
 
 /*!
- * \brief Sends PDUs of 1 to 65535 bytes from port `in`, in order.
+ * \brief Sends PDUs, byte vectors and strings of 1 to 65535 bytes from port `in`, in order.
  *
  * A PDU's metadata becomes tags on the packet's first item.
  */
@@ -47,10 +47,15 @@ public:
      * \param idle_fill  send idle frames between packets, instead of nothing
      * \param length_tag the key of the tag that gives each packet's length in items; there is none
      *                   if this is empty, or with idle fill
+     * \param rate       the items a second that the radio takes; if not 0, idle fill keeps to it,
+     *                   so that a packet does not wait behind full buffers
      */
     static sptr make(const std::string& code,
                      bool idle_fill = false,
-                     const std::string& length_tag = "packet_len");
+                     const std::string& length_tag = "packet_len",
+                     double rate = 0);
+
+    GR_CVPC_OLD_SYMBOL(static sptr make(const std::string&, bool, const std::string&))
 };
 
 //! Finds and decodes packet_tx's packets in a stream of soft symbols of either polarity.
@@ -59,10 +64,17 @@ class GR_CVPC_API packet_rx : virtual public receiver
 public:
     using sptr = std::shared_ptr<packet_rx>;
 
-    static sptr make(const std::string& code, int list_size);
+    /*!
+     * \param code        the name of the code
+     * \param list_size   1 to 1024
+     * \param sample_rate the input's symbols a second, for `rx_time`; 0 leaves it to `rx_rate` tags
+     */
+    static sptr make(const std::string& code, int list_size, double sample_rate = 0);
+
+    GR_CVPC_OLD_SYMBOL(static sptr make(const std::string&, int))
 };
 
-//! Sends each packet as a BPSK burst, with the tags that key a UHD or a Soapy sink.
+//! Sends each packet as a BPSK burst of air format 1, with the tags that key a UHD or a Soapy sink.
 class GR_CVPC_API burst_tx : virtual public transmitter
 {
 public:
@@ -70,14 +82,24 @@ public:
 
     /*!
      * \param code       the name of the code
-     * \param sps        samples a symbol, 2 to 16
+     * \param sps        samples a symbol, 2 to 100000
      * \param idle_fill  send zeros between bursts, and no tag that would unkey the transmitter
      * \param length_tag as for packet_tx
+     * \param rate       as for packet_tx
+     * \param pad_to     zeros fill each transmission up to a multiple of this many samples
+     * \param lead_in    symbols that begin each transmission, and may be lost while a radio keys
+     * \param carrier    the signal's centre, in multiples of the symbol rate
      */
     static sptr make(const std::string& code,
-                     int sps,
+                     double sps,
                      bool idle_fill = false,
-                     const std::string& length_tag = "packet_len");
+                     const std::string& length_tag = "packet_len",
+                     double rate = 0,
+                     int pad_to = 0,
+                     double lead_in = 0,
+                     double carrier = 0);
+
+    GR_CVPC_OLD_SYMBOL(static sptr make(const std::string&, int, bool, const std::string&))
 };
 
 //! Acquires and decodes burst_tx's bursts in complex baseband.
@@ -88,12 +110,21 @@ public:
 
     /*!
      * \param code                 the name of the code
-     * \param sps                  samples a symbol, 2 to 16
+     * \param sps                  samples a symbol, 2 to 100000
      * \param list_size            1 to 1024
-     * \param max_frequency_offset how far to search either way, as a fraction of the symbol rate
+     * \param max_frequency_offset how far to search either way, in multiples of the symbol rate; 0
+     *                             means 45 kHz if the sample rate is given, and else 0.02
+     * \param sample_rate          in Hz; 0 leaves it to `rx_rate` tags, which widen no search
+     * \param carrier              the middle of the search, in multiples of the symbol rate
      */
-    static sptr
-    make(const std::string& code, int sps, int list_size, float max_frequency_offset = 0.02f);
+    static sptr make(const std::string& code,
+                     double sps,
+                     int list_size,
+                     float max_frequency_offset = 0,
+                     double sample_rate = 0,
+                     double carrier = 0);
+
+    GR_CVPC_OLD_SYMBOL(static sptr make(const std::string&, int, int, float))
 };
 
 } // namespace gr::cvpc
