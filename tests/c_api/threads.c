@@ -9,8 +9,8 @@ static cvpc_code* code;
 static void* work(void* argument)
 {
     const int number = *(const int*)argument;
-    char name[16];
-    snprintf(name, sizeof name, "%d,1", 1001 + number);
+    char name[24];
+    snprintf(name, sizeof name, "%d,5000", 1001 + number);
     cvpc_code* refused;
     CHECK(cvpc_code_new(name, &refused) == CVPC_INVALID_CODE);
 
