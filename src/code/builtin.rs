@@ -35,7 +35,7 @@ impl Dynamic {
 
 pub(super) fn resolve(name: &Name) -> Result<Code> {
     let (dynamic, data_bits) = (Dynamic::for_name(name), name.payload_bits + name.crc.bits());
-    let shape = ranking::shape(name.length, data_bits).interleaved(name.is_interleaved);
+    let shape = ranking::shape(name.length, name.payload_bits).interleaved(name.is_interleaved);
     check_memory(shape.transform_length() * (96 + 4 * (dynamic.light + dynamic.spare)))?;
     let mut inputs = Vec::with_capacity(name.length);
     ranking::assess(name.family, shape, data_bits, &mut inputs);

@@ -195,7 +195,7 @@ impl Code {
         if (length, payload_bits) == (this.shape.length, this.payload_bits) {
             return;
         }
-        (this.shape, this.payload_bits) = (ranking::shape(length, data_bits), payload_bits);
+        (this.shape, this.payload_bits) = (ranking::shape(length, payload_bits), payload_bits);
         ranking::assess(this.family, this.shape, data_bits, &mut this.scratch);
         this.scratch.select_nth_unstable(data_bits - 1);
         this.roles.fill(Role::Frozen);

@@ -13,21 +13,26 @@ use super::shape::Shape;
 
 const NEVER: i32 = 1 << 29;
 
+/// Gives the cost of an event that can happen with an unknown bit as 0 or as 1. It takes the costs
+/// of those two ways, and what that bit costs when all the others are 0.
+pub(super) trait Merge: Fn(i32, i32, i32) -> i32 {}
+
+impl<F: Fn(i32, i32, i32) -> i32> Merge for F {}
+
 /// For each input, the least weight of a codeword whose first nonzero input it is, or 0 if unusable.
 pub(crate) fn coset_weights(family: Family, shape: Shape) -> Vec<u32> {
     let mut weights = vec![0; shape.transform_length()];
-    margins(family, shape, 1, i32::min, |input, weight| weights[input] = weight);
+    margins(family, shape, 1, |a, b, _| a.min(b), |input, weight| weights[input] = weight);
     weights
 }
 
 /// Shows `visit` each usable input in turn, and how much more it costs as 1 than as 0.
 ///
-/// `merge` gives the cost of an event that can happen in two ways, from the costs of those.
 pub(super) fn margins(
     family: Family,
     shape: Shape,
     cost: i32,
-    merge: impl Fn(i32, i32) -> i32,
+    merge: impl Merge,
     visit: impl FnMut(usize, u32),
 ) {
     let (inputs, length) = (shape.sent(), shape.transform_length());
@@ -54,20 +59,21 @@ trait Costs: Copy {
     const FIRST_STEP: usize;
 
     /// The two steps of a node that follow from one step of its children.
-    fn combine(even: &Self, odd: &Self, merge: &impl Fn(i32, i32) -> i32) -> [Self; 2];
+    fn combine(even: &Self, odd: &Self, merge: &impl Merge) -> [Self; 2];
 
-    fn margin(&self, merge: &impl Fn(i32, i32) -> i32) -> i32;
+    fn margin(&self, merge: &impl Merge) -> i32;
 }
 
 /// In Arıkan's transform: the cost of a 1.
 impl Costs for i32 {
     const FIRST_STEP: usize = 0;
 
-    fn combine(&even: &Self, &odd: &Self, merge: &impl Fn(i32, i32) -> i32) -> [Self; 2] {
-        [above(merge(even, odd), merge(0, even + odd)), above(even + odd, 0)]
+    fn combine(&even: &Self, &odd: &Self, merge: &impl Merge) -> [Self; 2] {
+        let [_, first] = forget_last(&[0, even + odd, even, odd], merge);
+        [first, NEVER.min(even + odd)]
     }
 
-    fn margin(&self, _: &impl Fn(i32, i32) -> i32) -> i32 {
+    fn margin(&self, _: &impl Merge) -> i32 {
         *self
     }
 }
@@ -76,26 +82,27 @@ impl Costs for i32 {
 impl Costs for [i32; 8] {
     const FIRST_STEP: usize = 1;
 
-    fn combine(even: &Self, odd: &Self, merge: &impl Fn(i32, i32) -> i32) -> [Self; 2] {
-        let mut joint = [0; 16];
-        for (x, joint) in joint.iter_mut().enumerate() {
-            let [x1, x2, x3, x4] = [x >> 3, x >> 2 & 1, x >> 1 & 1, x & 1];
-            let e = (x1 ^ x2) << 2 | (x2 ^ x3 ^ x4) << 1 | x4;
-            let o = (x1 ^ x2) << 2 | (x3 ^ x4) << 1;
-            *joint = merge(even[e] + odd[o], even[e ^ 1] + odd[o ^ 1]);
+    fn combine(even: &Self, odd: &Self, merge: &impl Merge) -> [Self; 2] {
+        let mut both = [0; 32];
+        for (x, both) in both.iter_mut().enumerate() {
+            let [a, b, c, d, e] = [x >> 4, x >> 3 & 1, x >> 2 & 1, x >> 1 & 1, x & 1];
+            *both = even[(a ^ b) << 2 | (b ^ c ^ d) << 1 | (d ^ e)]
+                + odd[(a ^ b) << 2 | (c ^ d) << 1 | e];
         }
-        let first: Self = from_fn(|x| merge(joint[2 * x], joint[2 * x + 1]));
-        [from_fn(|x| above(first[x], first[0])), from_fn(|x| above(joint[x], joint[0]))]
+        let joint: [i32; 16] = forget_last(&both, merge);
+        [forget_last(&joint, merge), from_fn(|x| joint[x])]
     }
 
-    fn margin(&self, merge: &impl Fn(i32, i32) -> i32) -> i32 {
-        let [a, b, c, d, e, f, g, h] = *self;
-        above(merge(merge(e, f), merge(g, h)), merge(merge(a, b), merge(c, d)))
+    fn margin(&self, merge: &impl Merge) -> i32 {
+        forget_last::<2>(&forget_last::<4>(self, merge), merge)[1]
     }
 }
 
-fn above(cost: i32, base: i32) -> i32 {
-    (cost - base).clamp(0, NEVER)
+/// From the costs of some bits to those of all but the last. Zeros cost 0 in both.
+#[inline(always)]
+fn forget_last<const N: usize>(costs: &[i32], merge: &impl Merge) -> [i32; N] {
+    let base = merge(0, costs[1], costs[1]);
+    from_fn(|x| (merge(costs[2 * x], costs[2 * x + 1], costs[1]) - base).clamp(0, NEVER))
 }
 
 struct Walk<M, V> {
@@ -106,7 +113,7 @@ struct Walk<M, V> {
     visit: V,
 }
 
-impl<M: Fn(i32, i32) -> i32, V: FnMut(usize, u32)> Walk<M, V> {
+impl<M: Merge, V: FnMut(usize, u32)> Walk<M, V> {
     /// Goes from one step of a layer of `nodes` nodes to as many steps of the top, from `first` on.
     fn descend<C: Costs>(&mut self, [low, high]: [C; 2], first: usize, nodes: usize) {
         let wanted = self.inputs.start + C::FIRST_STEP..self.inputs.end + C::FIRST_STEP;
@@ -118,14 +125,10 @@ impl<M: Fn(i32, i32) -> i32, V: FnMut(usize, u32)> Walk<M, V> {
         }
         // Node `r` has the children `r` and `r + half`.
         let (half, merge) = (nodes / 2, &self.merge);
-        let (low_child, high_child) = (&low, &high);
-        let is_past_half = self.boundary & half != 0;
-        let middle = if is_past_half { low_child } else { high_child };
-        let high = C::combine(middle, high_child, merge);
-        let low = match self.boundary % half {
-            0 => high,
-            _ => C::combine(low_child, middle, merge),
-        };
+        let middle = if self.boundary & half == 0 { high } else { low };
+        let high = C::combine(&middle, &high, merge);
+        let has_low = self.boundary & (half - 1) != 0;
+        let low = if has_low { C::combine(&low, &middle, merge) } else { high };
         self.descend([low[0], high[0]], first, half);
         self.descend([low[1], high[1]], first + half, half);
     }

@@ -23,9 +23,9 @@ impl Ranked {
     }
 }
 
-/// The shape for this many bits of payload and CRC.
-pub(super) fn shape(length: usize, data_bits: usize) -> Shape {
-    match 16 * data_bits > 7 * length && 4 * length < 3 * length.next_power_of_two() {
+/// Puncturing loses fewer frames at low rates, and shortening at high ones. Between, little differs.
+pub(super) fn shape(length: usize, payload_bits: usize) -> Shape {
+    match 16 * payload_bits > 9 * length {
         true => Shape::shortened(length),
         false => Shape::punctured(length),
     }
@@ -49,8 +49,8 @@ pub(super) fn assess(family: Family, shape: Shape, data_bits: usize, inputs: &mu
     noiseless::margins(family, shape, cost, soft_minimum, |input, margin| {
         let bonus = match family {
             // More frozen inputs follow an early one, and expose a mistake in it.
-            Family::Cvpc => 400 * (length - 1 - inputs.len()) as u32 / length as u32,
-            Family::Arikan => 90 * input.count_ones(),
+            Family::Cvpc => 256 * (length - 1 - inputs.len()) as u32 / length as u32,
+            Family::Arikan => 0,
         };
         inputs.push(Ranked::new(0xffff - margin.isqrt() - bonus, input));
     });
@@ -58,10 +58,22 @@ pub(super) fn assess(family: Family, shape: Shape, data_bits: usize, inputs: &mu
 
 /// About the mean log-likelihood ratio of a code bit where a code of this size starts to work.
 fn working_ratio(length: u64, data_bits: u64) -> i32 {
-    (UNIT * 31 * (data_bits + 4 * data_bits.isqrt()) / (10 * length - 7 * data_bits)) as i32
+    let room = (length * (25 * length - 24 * data_bits)).isqrt();
+    (9 * UNIT * (2 * data_bits + (81 * data_bits).isqrt()) / room) as i32
 }
 
-fn soft_minimum(a: i32, b: i32) -> i32 {
-    const DIP: u64 = 2 * UNIT;
-    a.min(b) - (DIP * DIP / (DIP + u64::from(a.abs_diff(b)) / 2)) as i32
+/// About the mean of the lesser of two costs that have these means.
+///
+/// That dips below the lesser mean, by more where the unknown bit, whose cost is `apart`, touches
+/// more noise. The constants are a fit to the decoder's soft values, given the earlier inputs.
+fn soft_minimum(a: i32, b: i32, apart: i32) -> i32 {
+    const ONE: i32 = UNIT as i32;
+    let (least, gap) = (a.min(b), u64::from(a.abs_diff(b)));
+    let deepest = ((15 * ONE + apart - least / 4) / 12).clamp(ONE, 5 * ONE / 2) as u64;
+    if gap >= 16 * deepest {
+        return least;
+    }
+    // The eighth power of 1 - gap / (16 deepest), with 24 bits after the point.
+    let share = (0..3).fold((1 << 24) - (gap << 20) / deepest, |x, _| (x * x) >> 24);
+    least - ((deepest * share) >> 24) as i32
 }

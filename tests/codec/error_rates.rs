@@ -36,3 +36,13 @@ fn the_short_subcode() {
 fn the_arikan_subcode() {
     assert_at_most(7.5e-3, "1024,512,crc=none,family=arikan", 32, 1.5, 20_000);
 }
+
+#[test]
+fn a_punctured_code() {
+    assert_at_most(1e-3, "432,208,crc=11", 32, 2.1, 40_000);
+}
+
+#[test]
+fn a_shortened_code() {
+    assert_at_most(1e-3, "640,512", 32, 3.65, 30_000);
+}

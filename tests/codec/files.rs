@@ -28,6 +28,24 @@ fn the_documented_file_means_what_it_says() {
 }
 
 #[test]
+fn format_2_freezes_the_inputs_that_it_leaves_out() {
+    let file = |keys| FILE.replace("format = 1", "format = 2").replace("n = 16", keys);
+    assert_eq!(Code::from_toml(&file("n = 16\ncut = 'shortened'")), Code::from_toml(FILE));
+    let code = Code::from_toml(&file("n = 13\ncut = 'shortened'\ninterleave = true")).unwrap();
+    assert_eq!((code.sent_positions(), code.payload_bits()), (0..13, 5));
+    assert!(code.is_interleaved() && code.input(15) == Input::Frozen);
+    let error = Code::from_toml(&file("n = 11\ncut = 'shortened'")).unwrap_err();
+    assert!(error.to_string().contains("input 11 cannot be dynamic"), "{error}");
+}
+
+#[test]
+fn the_oldest_format_that_will_do_is_written() {
+    for (name, format) in [("64,20", 1), ("64,20,interleave=yes", 2), ("63,20", 2)] {
+        assert!(Code::new(name).unwrap().to_toml().starts_with(&format!("format = {format}\n")));
+    }
+}
+
+#[test]
 fn written_files_read_back_as_the_same_code() {
     for name in [
         "4,4,crc=none",
@@ -69,6 +87,8 @@ fn each_fault_is_named() {
         ("format = 1", "", "missing field `format`"),
         ("n = 16", "n = 16\nk = 8", "line 4: unknown field `k`"),
         ("n = 16", "n = 12", "not a power of two"),
+        ("n = 16", "n = 16\ninterleave = true", "need format = 2"),
+        ("format = 1", "format = 2\ncut = 'repeated'", "`punctured` or `shortened`"),
         ("n = 16", "n = 131072", "past the limit"),
         ("\"cvpc\"", "\"ldpc\"", "neither cvpc nor arikan"),
         ("\"none\"", "12", "not one of"),

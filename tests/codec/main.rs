@@ -1,5 +1,6 @@
 //! Codes, the encoder and the vector decoder, through the public Rust API.
 
+mod any_length;
 mod decoding;
 #[cfg(feature = "sim")]
 mod design;
@@ -8,6 +9,7 @@ mod error_rates;
 mod files;
 mod names;
 mod soft_values;
+mod specification;
 
 use cvpc::{Code, Decoder, Encoder, Report};
 use rand::{RngExt, SeedableRng};

@@ -20,10 +20,10 @@ const KINDS: [&str; 12] = [
 ];
 
 /// A line for each kind of name and length: a checksum of one codeword at each of many rates.
-fn known_answers() -> String {
+fn known_answers(lengths: impl IntoIterator<Item = usize>, kinds: &[&str]) -> String {
     let mut answers = String::new();
-    for length in (2..=16).map(|layers| 1usize << layers) {
-        for kind in KINDS {
+    for length in lengths {
+        for kind in kinds {
             let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
             let mut digest = checksum.digest();
             let parts = length.min(if length <= 4096 { 32 } else { 8 });
@@ -43,7 +43,19 @@ fn known_answers() -> String {
 
 #[test]
 fn names_mean_the_same_bits_for_ever() {
-    let (answers, pinned) = (known_answers(), include_str!("../vectors/names.txt"));
+    let answers = known_answers((2..=16).map(|layers| 1 << layers), &KINDS);
+    assert_pinned(&answers, include_str!("../vectors/names.txt"));
+}
+
+#[test]
+fn names_of_other_lengths_do_too() {
+    let lengths = [5, 12, 33, 63, 100, 129, 432, 576, 1000, 1024, 2000, 4097, 12345, 32769, 65535];
+    let kinds = [",crc=32", ",interleave=yes", ",crc=none", ",crc=11,family=arikan"];
+    let answers = known_answers(lengths, &kinds);
+    assert_pinned(&answers, include_str!("../vectors/other-lengths.txt"));
+}
+
+fn assert_pinned(answers: &str, pinned: &str) {
     assert_eq!(answers.lines().count(), pinned.lines().count());
     for (answer, pinned) in answers.lines().zip(pinned.lines()) {
         assert_eq!(answer, pinned);
@@ -90,9 +102,13 @@ fn dynamic_counts_the_dynamic_inputs() {
 
 #[test]
 fn the_distance_bound_holds_and_is_met_by_plain_codes() {
-    for (name, is_plain) in
-        [("32,10,crc=none,dynamic=0", true), ("64,10,crc=none", false), ("32,10,crc=8", false)]
-    {
+    for (name, is_plain) in [
+        ("32,10,crc=none,dynamic=0", true),
+        ("45,10,crc=none,dynamic=0", true),
+        ("17,10,crc=none,dynamic=0", true),
+        ("64,10,crc=none", false),
+        ("32,10,crc=8", false),
+    ] {
         let code = Code::new(name).unwrap();
         let payloads: Vec<u8> =
             (0..1024).flat_map(|word| (0..10).map(move |bit| (word >> bit & 1) as u8)).collect();
