@@ -7,6 +7,7 @@ use rand_distr::{Distribution, Exp1, StandardNormal};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use serde::{Deserialize, Serialize};
 
+use super::modulation::Modulation;
 use crate::{Error, Result};
 
 /// The furthest that Eb/N0 may be from 0 dB.
@@ -20,7 +21,7 @@ const CERTAIN: f32 = 64.0;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Channel {
-    /// BPSK in white Gaussian noise.
+    /// White Gaussian noise, on BPSK unless [another modulation](OperatingPoint::with_modulation) is set.
     Awgn,
     /// The same with independent Rayleigh fading of each symbol, known to the receiver.
     Rayleigh,
@@ -59,7 +60,7 @@ impl Channel {
             Self::Bsc => libm::log1p(-level) - libm::log(level),
             Self::Erasure => CERTAIN.into(),
         };
-        Ok(OperatingPoint { channel: self, level, mean })
+        Ok(OperatingPoint { channel: self, modulation: Modulation::Bpsk, level, mean })
     }
 }
 
@@ -78,12 +79,24 @@ impl fmt::Display for Channel {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OperatingPoint {
     pub(super) channel: Channel,
+    pub(super) modulation: Modulation,
     pub(super) level: f64,
-    /// The soft value of a 1 that noise and fading left alone.
+    /// The soft value of a 1 in BPSK that noise and fading left alone.
     pub(super) mean: f64,
 }
 
 impl OperatingPoint {
+    /// The same Eb/N0 with another modulation, which the AWGN and Rayleigh channels can have.
+    pub fn with_modulation(self, modulation: Modulation) -> Result<Self> {
+        if modulation != Modulation::Bpsk && !self.channel.takes_ebn0() {
+            return Err(Error::InvalidArgument(format!(
+                "the {} channel carries bits, not {modulation}; that needs AWGN or Rayleigh",
+                self.channel
+            )));
+        }
+        Ok(Self { modulation, ..self })
+    }
+
     /// Turns an unpacked codeword into log-likelihood ratios, positive for bit 1. The noise
     /// depends on nothing but `seed` and `frame`.
     ///
@@ -92,6 +105,9 @@ impl OperatingPoint {
     pub fn transmit(&self, codeword: &[u8], seed: u64, frame: u64, soft: &mut [f32]) {
         assert_eq!(codeword.len(), soft.len(), "each code bit has one soft value");
         let mut random = generator(seed, Purpose::Noise, frame);
+        if self.modulation != Modulation::Bpsk {
+            return self.transmit_symbols(codeword, &mut random, soft);
+        }
         let symbols = soft.iter_mut().zip(codeword.iter().map(|&bit| 2.0 * f64::from(bit) - 1.0));
         let Self { level, mean, .. } = *self;
         // A Gaussian channel's ratio is Gaussian too, with a variance of twice its mean.
@@ -114,6 +130,26 @@ impl OperatingPoint {
                 let erased = random.random::<f64>() < level;
                 *soft = if erased { 0.0 } else { (mean * symbol) as f32 };
             }),
+        }
+    }
+
+    /// The bits of a symbol go to I and Q in turn. Zeros fill the last symbol.
+    fn transmit_symbols(&self, codeword: &[u8], random: &mut impl Rng, soft: &mut [f32]) {
+        let (bits, unfaded) = (self.modulation.bits(), self.modulation.axis(self.mean));
+        for (symbol, soft) in codeword.chunks(bits).zip(soft.chunks_mut(bits)) {
+            let axis = match self.channel {
+                Channel::Rayleigh => unfaded.faded(Exp1.sample(random)),
+                _ => unfaded,
+            };
+            for first in 0..2 {
+                let bit = |place| usize::from(symbol.get(place).copied().unwrap_or(0) & 1);
+                let label = (first..bits).step_by(2).fold(0, |label, i| label << 1 | bit(i));
+                let noise: f64 = StandardNormal.sample(random);
+                let ratios = axis.ratios(axis.amplitude(label) + noise);
+                for (soft, ratio) in soft.iter_mut().skip(first).step_by(2).zip(ratios) {
+                    *soft = ratio as f32;
+                }
+            }
         }
     }
 }

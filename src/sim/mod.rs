@@ -18,6 +18,7 @@ mod counts;
 mod design;
 mod experiment;
 mod limit;
+mod modulation;
 mod worker;
 
 pub use air::{Air, AirOptions};
@@ -25,3 +26,4 @@ pub use channel::{Channel, OperatingPoint};
 pub use counts::{Counts, Estimate};
 pub use design::{Design, ranking_table};
 pub use experiment::{Experiment, Share};
+pub use modulation::Modulation;

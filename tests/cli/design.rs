@@ -35,6 +35,26 @@ fn lists_are_imported_as_programs_save_them() {
 }
 
 #[test]
+fn other_lengths_are_designed_and_imported() {
+    let folder = Folder::new();
+    let line = "cvpc design --code 50,30,crc=8,interleave=yes --modulation 16qam --ebn0 5 --list 2 --errors 30 mine.toml";
+    folder.run(line).exits(0).says("errors in");
+    let code = Code::new(folder.path("mine.toml").to_str().unwrap()).unwrap();
+    assert_eq!(
+        (code.sent_positions(), code.payload_bits(), code.is_interleaved()),
+        (0..50, 30, true)
+    );
+
+    let line = "cvpc design --frozen list.txt --length 6";
+    folder.write("list.txt", "0 1 2 4").run(line).exits(2).says("--cut");
+    for (cut, sent, bits) in [("punctured", 2..8, 4), ("shortened", 0..6, 2)] {
+        let run = folder.run(&format!("{line} --cut {cut}"));
+        let code = Code::from_toml(str::from_utf8(run.exits(0).output()).unwrap()).unwrap();
+        assert_eq!((code.sent_positions(), code.payload_bits()), (sent, bits));
+    }
+}
+
+#[test]
 fn doubtful_lists_and_arguments_are_refused() {
     let folder = Folder::new();
     for (list, options, message) in [

@@ -5,3 +5,4 @@ mod channel;
 mod command;
 mod experiment;
 mod gnuradio;
+mod modulation;

@@ -4,7 +4,8 @@ use crate::code::crc::Crc;
 use crate::code::noiseless::coset_weights;
 use crate::code::shape::Shape;
 use crate::decoder::vector::{self, BLOCK, Frame, InstructionSet, Rounding};
-use crate::sim::OperatingPoint;
+use crate::sim::channel::random_payload;
+use crate::sim::{Modulation, OperatingPoint};
 use crate::{Code, Family, Result};
 
 /// For each input, the mean over the standard deviation of its soft value when all earlier inputs
@@ -19,14 +20,22 @@ pub(super) fn reliabilities(
     let frames = ((1 << 25) / length).clamp(2048, 32768);
     let uncoded = Code::from_parts(family, shape, Crc::NONE, &[], Vec::new())?;
     let mut engine = vector::engines(&uncoded, &[1], InstructionSet::cap()?)?.exact;
-    let zeros = vec![0; shape.length];
+    let mut sent = vec![0; shape.length];
     let mut received = vec![0.0; shape.length];
     let mut soft = vec![0.0; length.max(BLOCK)];
     let mut units = vec![0.0; engine.batch_frames(1)];
     let mut sums = vec![[0.0; 2]; length];
     for first in (0..frames).step_by(units.len()) {
         for (place, unit) in units.iter_mut().enumerate() {
-            point.transmit(&zeros, seed, (first + place) as u64, &mut received);
+            // The decoder is to see zeros, but in QAM those would all be sent as one point.
+            let number = (first + place) as u64;
+            if point.modulation != Modulation::Bpsk {
+                random_payload(seed, number, &mut sent);
+            }
+            point.transmit(&sent, seed, number, &mut received);
+            for (value, &bit) in received.iter_mut().zip(&sent) {
+                *value *= 1.0 - 2.0 * f32::from(bit);
+            }
             uncoded.spread(&received, &mut soft, |value| value);
             let rounding = Rounding::fine(length);
             let frame = Frame { soft: &soft, sent: shape.sent(), rounding, invert: false };

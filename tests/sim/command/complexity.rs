@@ -9,5 +9,9 @@ fn the_counts_are_printed_as_json_or_a_table() {
 
     let table = folder.run("complexity");
     assert!(table.lines().last().unwrap().contains("3334360"), "{table}");
-    folder.assert_refused("complexity --length 16,100", "power of two");
+    let row = &folder.json("complexity --length 1000")[0];
+    let counts = ["length", "transform_length", "efficient"].map(|field| &row[field]);
+    assert_eq!(counts, [1000, 1024, 126_680]);
+    folder.assert_refused("complexity --length 16,3", "not from 4");
+    folder.assert_refused("complexity --length 18446744073709551615", "past the limit");
 }

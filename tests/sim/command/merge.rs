@@ -10,7 +10,7 @@ fn the_ranks_of_mpirun_add_up_to_one_run() {
     let folder = Folder::new();
     let mut mpirun = Command::new("mpirun");
     mpirun.args("--allow-run-as-root --bind-to none --host localhost:3 -np 3".split(' '));
-    mpirun.args("--mca btl self,vader --mca oob_tcp_if_include lo".split(' '));
+    mpirun.args("--mca btl self,vader".split(' '));
     mpirun.args(program()).args(CAMPAIGN.split(' ')).args(["--json", "--output", "r.jsonl"]);
     folder.write("printed.jsonl", succeed(mpirun.current_dir(&folder.0)));
 

@@ -3,7 +3,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use cvpc::Code;
-use cvpc::sim::{Channel, Experiment};
+use cvpc::sim::{Channel, Experiment, Modulation};
 
 use super::{CAMPAIGN, Folder, counts, parse};
 
@@ -26,6 +26,28 @@ fn each_channel_gives_the_counts_of_the_library() {
         let printed = ["frames", "frame_errors", "bit_errors"].map(|field| &record[field]);
         assert_eq!(printed, [expected.frames, 100, expected.bit_errors], "{channel}");
     }
+}
+
+#[test]
+fn modulations_are_kept_apart_in_a_file_of_release_1_0() {
+    let (folder, point) = (Folder::new(), "simulate --code 64,24,crc=8 --list 4 --ebn0 2");
+    folder.write("r.jsonl", include_str!("../../vectors/result-1.0.0.jsonl"));
+    let run = |options: &str| folder.json(&format!("{point} {options} --output r.jsonl"));
+    assert_eq!(run("--max-frames 1 --modulation bpsk")[0]["frames"], 500);
+    let (bpsk, qam) = (run("--max-frames 900"), run("--max-frames 300 --modulation 16QAM"));
+    assert_eq!(counts(&bpsk), counts(&folder.json(&format!("{point} --max-frames 900"))));
+    assert_eq!([&bpsk[0]["format"], &qam[0]["format"]], [1, 2]);
+    assert_eq!(qam[0]["modulation"], "16qam");
+
+    let code = Code::new("64,24,crc=8").unwrap();
+    let point = Channel::Awgn.at(2.0, code.rate()).unwrap().with_modulation(Modulation::Qam16);
+    let expected = Experiment::new(&code, point.unwrap(), 4).run(u64::MAX, 300).unwrap();
+    assert_eq!(qam[0]["bit_errors"], expected.bit_errors);
+
+    folder.run("merge r.jsonl --output r.csv");
+    let merged = folder.json("merge r.csv");
+    assert_eq!(counts(&merged), counts(&[bpsk, qam].concat()));
+    assert_eq!(merged[1]["modulation"], "16qam");
 }
 
 #[test]
@@ -96,7 +118,7 @@ fn a_killed_campaign_keeps_its_results_and_resumes() {
 #[test]
 fn a_file_that_is_not_results_is_left_alone() {
     let folder = Folder::new();
-    for (text, cause) in [("notes\n", "line 1"), ("{\"format\":2}\n", "format 2")] {
+    for (text, cause) in [("notes\n", "line 1"), ("{\"format\":3}\n", "format 3")] {
         folder.write("precious", text);
         folder.assert_refused(&format!("{CAMPAIGN} --output precious"), cause);
         assert_eq!(folder.read("precious"), text);
@@ -111,6 +133,8 @@ fn bad_arguments_are_refused_before_the_first_point() {
         ("", "needs --ebn0"),
         ("--channel bsc --ebn0 1", "needs --probability"),
         ("--channel bsc --probability 0.1,0.7", "not 0.7"),
+        ("--channel bsc --probability 0.1 --modulation qpsk", "carries bits"),
+        ("--ebn0 1 --modulation 8psk", "not one of"),
         ("--ebn0 1:0:2", "do not lead"),
         ("--ebn0 2:1:1", "do not lead"),
         ("--ebn0 1:2", "FIRST:STEP:LAST"),

@@ -3,18 +3,19 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::Result;
-use cvpc::Family;
+use anyhow::{Result, ensure};
 use cvpc::paper::{Algorithm, Operations};
+use cvpc::{Family, MAX_LENGTH};
 use serde::Serialize;
 
 /// Count the additions and comparisons in one successive cancellation decode
 ///
-/// The paper's decoders are run, with no input frozen, on numbers that keep a tally. For the
-/// operations of list decoding, see `cvpc simulate --operations`.
+/// The paper's decoders are run, with no input frozen, on numbers that keep a tally. A length that
+/// is no power of two takes the transform of the next. For the operations
+/// of list decoding, see `cvpc simulate --operations`.
 #[derive(clap::Args)]
 pub struct Args {
-    /// The lengths, powers of two; by default those of the paper's table
+    /// The lengths; by default those of the paper's table
     #[arg(
         long,
         value_name = "N,...",
@@ -30,6 +31,7 @@ pub struct Args {
 #[derive(Serialize)]
 struct Row {
     length: usize,
+    transform_length: usize,
     straightforward: u64,
     efficient: u64,
     efficient_additions: u64,
@@ -41,11 +43,16 @@ struct Row {
 
 impl Row {
     fn count(length: usize) -> Result<Self> {
-        let count = |family, algorithm| Operations::of_transform(family, length, algorithm);
+        ensure!(length >= 4, "the length {length} is not from 4 to {MAX_LENGTH}");
+        ensure!(length <= MAX_LENGTH, "the length {length} is past the limit of {MAX_LENGTH}");
+        let transform_length = length.next_power_of_two();
+        let count =
+            |family, algorithm| Operations::of_transform(family, transform_length, algorithm);
         let efficient = count(Family::Cvpc, Algorithm::Efficient)?;
-        let (n, layers) = (length as u64, u64::from(length.ilog2()));
+        let (n, layers) = (transform_length as u64, u64::from(transform_length.ilog2()));
         Ok(Self {
             length,
+            transform_length,
             straightforward: count(Family::Cvpc, Algorithm::Straightforward)?.total(),
             efficient: efficient.total(),
             efficient_additions: efficient.additions,

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use clap::ValueHint;
-use cvpc::sim::{Counts, Experiment};
+use cvpc::sim::{Counts, Experiment, Modulation};
 use cvpc::{Code, Family};
 use indicatif::ProgressBar;
 
@@ -31,6 +31,15 @@ pub struct Args {
         help_heading = "Searching"
     )]
     channel: ChannelName,
+    /// For awgn and rayleigh: bpsk, qpsk, 16qam or 64qam, with Gray mapping
+    #[arg(
+        long,
+        value_name = "NAME",
+        default_value = "bpsk",
+        conflicts_with = "frozen",
+        help_heading = "Searching"
+    )]
+    modulation: Modulation,
     /// Eb/N0 in dB, for awgn and rayleigh
     #[arg(
         long,
@@ -61,6 +70,9 @@ pub struct Args {
     /// The length of the codeword
     #[arg(long, value_name = "N", conflicts_with = "code", help_heading = "Importing")]
     length: Option<u32>,
+    /// For a length that is no power of two: whether the first bits of the next longer transform are left out, or the last
+    #[arg(long, value_parser = ["punctured", "shortened"], conflicts_with = "code", help_heading = "Importing")]
+    cut: Option<String>,
     /// The number of the first position: 0, or 1 as in MATLAB [default: 0, if 0 is in the list]
     #[arg(long, value_name = "I", value_parser = 0..=1, conflicts_with = "code", help_heading = "Importing")]
     first_index: Option<i64>,
@@ -102,7 +114,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 fn search(code: &Code, args: &Args) -> Result<Code> {
     let (channel, &level) = args.channel.with_level(&args.ebn0, &args.probability)?;
-    let mut experiment = Experiment::new(code, channel.at(level, code.rate())?, args.list.size);
+    let point = channel.at(level, code.rate())?.with_modulation(args.modulation)?;
+    let mut experiment = Experiment::new(code, point, args.list.size);
     experiment.seed = args.seed;
 
     let describe =
@@ -158,8 +171,16 @@ fn import(path: &Path, length: u32, args: &Args) -> Result<Code> {
     };
     let frozen: Vec<u32> = listed.into_iter().map(|position| position - first).collect();
     let Args { family, crc, .. } = args;
-    let file = format!(
-        "format = 1\nfamily = \"{family}\"\nn = {length}\ncrc = \"{crc}\"\nfrozen = {frozen:?}"
+    let mut file = format!(
+        "format = 2\nfamily = \"{family}\"\nn = {length}\ncrc = \"{crc}\"\nfrozen = {frozen:?}\n"
     );
+    match &args.cut {
+        Some(cut) => file += &format!("cut = \"{cut}\""),
+        None if length.is_power_of_two() => {}
+        None => bail!(
+            "the length {length} is not a power of two; say which bits of the next longer transform \
+             are left out with --cut punctured (the first) or --cut shortened (the last)"
+        ),
+    }
     Code::from_toml(&file).with_context(|| format!("cannot import {}", path.display()))
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use cvpc::{Decoder, Input};
+use cvpc::{Code, Decoder, Input};
 
 use super::options::{CodeName, ListSize};
 
@@ -35,6 +35,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let facts = [
         ("family", code.family().to_string()),
         ("length", code.length().to_string()),
+        ("transform", transform(&code)),
+        ("interleaved", if code.is_interleaved() { "yes" } else { "no" }.into()),
         ("payload bits", code.payload_bits().to_string()),
         ("CRC bits", code.crc_bits().to_string()),
         ("frozen inputs", count(|input| input == Input::Frozen).to_string()),
@@ -48,5 +50,33 @@ pub fn run(args: Args) -> Result<ExitCode> {
     for (name, value) in facts {
         writeln!(output, "{name:<18}{value}")?;
     }
+    for hint in hints(&code, args.list.size) {
+        writeln!(output, "{:<18}{hint}", "hint")?;
+    }
     Ok(ExitCode::SUCCESS)
+}
+
+fn transform(code: &Code) -> String {
+    let (length, sent) = (code.transform_length(), code.sent_positions());
+    match (sent.start, length - sent.end) {
+        (0, 0) => format!("{length} bits"),
+        (first, 0) => format!("{length} bits, the first {first} punctured"),
+        (_, last) => format!("{length} bits, the last {last} shortened"),
+    }
+}
+
+/// Gains that the defaults leave. `docs/choosing.md` has the measurements.
+fn hints(code: &Code, list: usize) -> impl Iterator<Item = &'static str> {
+    let (length, crc_bits) = (code.length(), code.crc_bits());
+    let hints = [
+        (
+            crc_bits >= 16 && list < 256 && length <= 4096,
+            "--list 256 loses fewer frames, and only those that fail a shorter list take longer",
+        ),
+        (
+            crc_bits == 16 && length <= 256,
+            "at this length crc=11 loses fewer frames, but lets more wrong ones pass",
+        ),
+    ];
+    hints.into_iter().filter_map(|(applies, hint)| applies.then_some(hint))
 }

@@ -62,7 +62,7 @@ impl Force {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum ChannelName {
-    /// BPSK in white Gaussian noise
+    /// White Gaussian noise
     Awgn,
     /// The same with independent Rayleigh fading of each symbol, known to the receiver
     Rayleigh,

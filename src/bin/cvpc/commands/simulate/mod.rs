@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use cvpc::sim::{Channel, Counts, Experiment, Share};
+use cvpc::sim::{Channel, Counts, Experiment, Modulation, Share};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::commands::options::{ChannelName, CodeName, Force};
@@ -37,6 +37,9 @@ pub struct Args {
     /// The channel
     #[arg(long, value_enum, default_value = "awgn")]
     channel: ChannelName,
+    /// For awgn and rayleigh: bpsk, qpsk, 16qam or 64qam, with Gray mapping
+    #[arg(long, value_name = "NAME", default_value = "bpsk")]
+    modulation: Modulation,
     /// Eb/N0 in dB, for awgn and rayleigh: a list or FIRST:STEP:LAST
     #[arg(long, value_name = "X,...", allow_hyphen_values = true)]
     ebn0: Option<Sweep>,
@@ -101,7 +104,8 @@ impl Args {
         let mut points: Vec<(Experiment, Record)> = Vec::new();
         for &list in &self.list {
             for (index, &level) in levels.iter().enumerate() {
-                let mut experiment = Experiment::new(&code, channel.at(level, code.rate())?, list);
+                let point = channel.at(level, code.rate())?.with_modulation(self.modulation)?;
+                let mut experiment = Experiment::new(&code, point, list);
                 experiment.fixed_list = self.fixed_list;
                 experiment.algorithm = self.decoder.algorithm();
                 experiment.seed = self.seed;
@@ -126,6 +130,7 @@ impl Args {
             length: code.length(),
             payload_bits: code.payload_bits(),
             channel,
+            modulation: self.modulation,
             ebn0_db: channel.takes_ebn0().then_some(level),
             probability: (!channel.takes_ebn0()).then_some(level),
             decoder: self.decoder,

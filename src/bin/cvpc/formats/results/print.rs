@@ -44,7 +44,7 @@ impl Printer {
 
 fn table_heading(record: &Record) -> String {
     let Record { code, setup, shares, share_count, .. } = record;
-    let mut title = format!("Code {code}, {} channel, seed {}", setup.channel, setup.seed);
+    let mut title = format!("Code {code}, {}, seed {}", setup.medium(), setup.seed);
     if shares.len() < *share_count as usize {
         title += &format!(", shares {shares:?} of {share_count}");
     }

@@ -4,11 +4,8 @@ use std::fmt;
 
 use anyhow::{Result, bail, ensure};
 use cvpc::paper::Algorithm;
-use cvpc::sim::{Channel, Counts};
+use cvpc::sim::{Channel, Counts, Modulation};
 use serde::{Deserialize, Serialize};
-
-/// The version of the fields, and of the random numbers behind a seed.
-const FORMAT: u64 = 1;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -41,6 +38,8 @@ pub struct Setup {
     pub length: usize,
     pub payload_bits: usize,
     pub channel: Channel,
+    #[serde(default, skip_serializing_if = "is_bpsk")]
+    pub modulation: Modulation,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ebn0_db: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -49,6 +48,26 @@ pub struct Setup {
     pub list: usize,
     pub fixed_list: bool,
     pub seed: u64,
+}
+
+fn is_bpsk(modulation: &Modulation) -> bool {
+    *modulation == Modulation::Bpsk
+}
+
+impl Setup {
+    /// The version of the fields, and of the random numbers behind a seed. A reader of format 1
+    /// would take any modulation for BPSK, and so has to refuse the others.
+    fn format(&self) -> u64 {
+        if is_bpsk(&self.modulation) { 1 } else { 2 }
+    }
+
+    /// Names the channel, and the modulation unless that is BPSK.
+    pub(super) fn medium(&self) -> String {
+        match self.modulation {
+            Modulation::Bpsk => format!("{} channel", self.channel),
+            other => format!("{other} on the {} channel", self.channel),
+        }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -90,8 +109,8 @@ pub(super) struct Line<'a> {
 impl Record {
     pub(super) fn parse(fields: serde_json::Value) -> Result<Self> {
         match fields["format"].as_u64() {
-            Some(FORMAT) => {}
-            Some(other) => bail!("it has format {other}, and this cvpc reads format {FORMAT}"),
+            Some(1 | 2) => {}
+            Some(other) => bail!("it has format {other}, and this cvpc reads formats 1 and 2"),
             None => bail!("it has no format number, so `cvpc simulate` did not write it"),
         }
         let record: Self = serde_json::from_value(fields)?;
@@ -116,7 +135,7 @@ impl Record {
         let undetected = counts.undetected_error_rate();
         let megabits = counts.frames as f64 * setup.payload_bits as f64 / 1e6;
         Line {
-            format: FORMAT,
+            format: setup.format(),
             record: self,
             fer: frame.value,
             fer_low: frame.low,
@@ -143,10 +162,11 @@ impl Record {
 /// Names the point in a message.
 impl fmt::Display for Record {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Setup { fingerprint, channel, decoder, list, fixed_list, .. } = &self.setup;
+        let Setup { fingerprint, decoder, list, fixed_list, .. } = &self.setup;
+        let (medium, level) = (self.setup.medium(), self.level());
         let fixed = if *fixed_list { "fixed " } else { "" };
         let decoder = serde_json::json!(decoder);
-        write!(f, "code {} ({fingerprint}), {channel} channel at {}, ", self.code, self.level())?;
+        write!(f, "code {} ({fingerprint}), {medium} at {level}, ", self.code)?;
         write!(f, "decoder {decoder} with {fixed}list {list}")
     }
 }

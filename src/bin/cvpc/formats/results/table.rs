@@ -14,7 +14,8 @@ use crate::messages;
 const COLUMNS: &str = "format,code,label,fingerprint,length,payload_bits,channel,ebn0_db,\
     probability,decoder,list,fixed_list,seed,shares,share_count,frames,frame_errors,bit_errors,\
     squared_bit_errors,undetected_errors,ml_errors,decoding_seconds,operations,fer,fer_low,\
-    fer_high,ber,ber_low,ber_high,undetected,undetected_low,undetected_high,ml_share,mbps";
+    fer_high,ber,ber_low,ber_high,undetected,undetected_low,undetected_high,ml_share,mbps,\
+    modulation";
 /// Some 100,000 records.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
@@ -31,7 +32,7 @@ enum Column {
 fn column(name: &str) -> Column {
     match name {
         "code" | "label" | "fingerprint" | "decoder" => Column::Text,
-        "channel" => Column::Word,
+        "channel" | "modulation" => Column::Word,
         "fixed_list" => Column::Flag,
         "shares" => Column::List,
         _ => Column::Number,
