@@ -1,47 +1,32 @@
 //! The list decoder behind every interface.
 
-mod batch;
+mod ladder;
 mod options;
 pub mod paper;
-mod shortcut;
+mod reader;
+mod rungs;
 mod soft;
-mod stage;
 #[cfg(test)]
 mod tests;
 pub(crate) mod vector;
 
 use std::fmt;
 
+use self::ladder::{Call, Ladder};
 pub use self::options::{Candidate, DecoderOptions, MAX_LIST_SIZE, Polarity, Report, Verdict};
-
-use self::batch::Call;
+use self::rungs::Rung;
 pub use self::soft::Soft;
-use self::stage::Stage;
-use self::vector::{Bound, Engines, Frame, InstructionSet, Levels, Rounding};
+use self::vector::{InstructionSet, Keep};
 use crate::code::bits::{self, Layout};
+use crate::code::crc::Crc;
 use crate::code::{Code, Input};
-use crate::error::{Error, Result, check_memory, try_vec, try_with_capacity};
+use crate::error::{Error, Result, check_memory};
 
 /// A list decoder for one code. It allocates only when made.
 ///
 /// A frame's result depends on nothing but that frame, the code and the options. Many frames in
-/// one call are decoded side by side, which is several times faster for short lists.
-pub struct Decoder {
-    code: Code,
-    options: DecoderOptions,
-    engines: Engines,
-
-    stages: Vec<Stage>,
-    /// Without a CRC the best path stays best after the last frozen input, and goes on alone.
-    single: Option<usize>,
-
-    levels: Vec<Levels>,
-    bounds: Vec<Bound>,
-    ranking: Vec<(u16, u16)>,
-    floats: Vec<f32>,
-    inputs: Vec<u64>,
-    payload: Vec<u64>,
-}
+/// one call are decoded side by side, which is about twice as fast for short lists.
+pub struct Decoder(Ladder);
 
 impl Decoder {
     /// Makes a decoder with [`DecoderOptions::new(list_size)`](DecoderOptions::new).
@@ -58,25 +43,29 @@ impl Decoder {
         check_options(code, options)?;
         // This covers the small buffers that come first. The others report their own failure.
         check_memory(1 << 16)?;
-        let lists = stage::list_sizes(options, code.crc_bits());
-        let engines = vector::engines(code, &lists, cap)?;
-        let stages = stage::plan(code, &engines, &lists)?;
-        let most_frames = stages.iter().map(|stage| stage.batch_frames).fold(1, usize::max);
-        let words = bits::words_for(code.transform_length());
-        Ok(Self {
-            code: code.clone(),
-            options,
-            stages,
-            single: (code.crc_bits() == 0).then(|| code.free_tail()),
-            engines,
+        Ladder::new(code.clone(), options, true, cap).map(Self)
+    }
 
-            levels: try_vec(Levels::default(), most_frames)?,
-            bounds: try_with_capacity(most_frames)?,
-            ranking: try_with_capacity(options.list_size)?,
-            floats: try_vec(0.0, code.transform_length().max(vector::BLOCK))?,
-            inputs: try_vec(0, words)?,
-            payload: try_vec(0, bits::words_for(code.payload_bits() + code.crc_bits()))?,
-        })
+    /// A decoder for one frame a call, whose code [`refit`](Self::refit) can change. It starts with
+    /// the whole transform at rate 1.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn refittable(
+        transform_length: usize,
+        crc: Crc,
+        options: DecoderOptions,
+    ) -> Result<Self> {
+        let code = Code::refittable(transform_length, crc)?;
+        check_options(&code, options)?;
+        Ladder::new(code, options, false, InstructionSet::cap()?).map(Self)
+    }
+
+    /// Changes to the code `length,payload_bits` with the same CRC, without allocating.
+    ///
+    /// # Panics
+    /// As [`Code::refit`] does.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn refit(&mut self, length: usize, payload_bits: usize) {
+        self.0.refit(length, payload_bits);
     }
 
     /// Decodes any whole number of frames: N soft values in, K unpacked bits out.
@@ -116,15 +105,12 @@ impl Decoder {
 
     /// About how much memory this decoder holds.
     pub fn memory_bytes(&self) -> usize {
-        self.engines.exact.memory_bytes()
-            + self.engines.bytes.as_ref().map_or(0, |bytes| bytes.memory_bytes())
-            + size_of_val(&*self.floats)
-            + 2 * size_of_val(&*self.inputs)
+        self.0.memory_bytes()
     }
 
     /// The instruction set in use, as `CVPC_SIMD` spells it.
     pub fn instruction_set(&self) -> &'static str {
-        self.engines.instruction_set.name()
+        self.0.engines.instruction_set.name()
     }
 
     pub(crate) fn decode_as<T: Soft, R>(
@@ -135,17 +121,17 @@ impl Decoder {
         reports: Option<&mut [R]>,
         convert: fn(Report) -> R,
     ) -> Result<()> {
-        let input = ("soft value", soft.len(), self.code.length());
+        let input = ("soft value", soft.len(), self.code().length());
         let frames = bits::count_frames(
             input,
-            ("payload", payload.len(), layout.bytes_for(self.code.payload_bits())),
+            ("payload", payload.len(), layout.bytes_for(self.code().payload_bits())),
         )?;
         if let Some(reports) = &reports {
             bits::count_frames(input, ("reports", reports.len(), 1))?;
         }
         let mut store =
             reports.map(|reports| move |frame: usize, report| reports[frame] = convert(report));
-        self.run(
+        self.0.decode(
             frames,
             &mut Call { soft, layout, payload, report: store.as_mut().map(|store| store as _) },
         );
@@ -159,9 +145,9 @@ impl Decoder {
         candidates: &mut [C],
         convert: fn(Candidate) -> C,
     ) -> Result<usize> {
-        let (list, payload_bits) = (self.options.list_size, self.code.payload_bits());
+        let (list, payload_bits) = (self.0.options.list_size, self.code().payload_bits());
         for (name, have, needed) in [
-            ("soft value", soft.len(), self.code.length()),
+            ("soft value", soft.len(), self.code().length()),
             ("payloads", payloads.len(), list * payload_bits),
             ("candidates", candidates.len(), list),
         ] {
@@ -171,72 +157,30 @@ impl Decoder {
                 )));
             }
         }
-        self.engines.in_bytes = false;
-        self.load(0, stage::rounding(&self.code, list), soft);
-        self.engines.exact.decode(1, list, None);
-        self.engines.exact.rank(0, &mut self.ranking);
-        for (rank, payload) in
-            payloads.chunks_exact_mut(payload_bits).enumerate().take(self.ranking.len())
-        {
-            let (verdict, inverted) = self.read_path(0, rank);
-            let penalty =
-                f32::from(self.ranking[rank].0 - self.ranking[0].0) / self.levels[0].scale;
+        let (reader, engine) = (&mut self.0.reader, &mut *self.0.engines.single);
+        let levels = reader.load(engine, 0, Rung::whole(&reader.code, list).rounding, soft);
+        engine.decode(list, Keep::All);
+        engine.rank(0, &mut reader.ranking);
+        let paths = reader.ranking.len();
+        for (rank, payload) in payloads.chunks_exact_mut(payload_bits).enumerate().take(paths) {
+            let Report { verdict, inverted, .. } = reader.path(engine, rank, levels);
+            let penalty = f32::from(reader.ranking[rank].0 - reader.ranking[0].0) / levels.scale;
             candidates[rank] = convert(Candidate { verdict, inverted, penalty });
-            bits::unpack(&self.payload, payload);
+            bits::unpack(&reader.payload, payload);
         }
-        Ok(self.ranking.len())
+        Ok(paths)
     }
 
-    fn load<T: Soft>(&mut self, place: usize, rounding: Rounding, frame: &[T]) {
-        let invert = self.options.polarity == Polarity::Inverted;
-        let soft = soft::arranged(&self.code, frame, &mut self.floats);
-        let frame = Frame { soft, sent: self.code.sent_positions(), rounding, invert };
-        self.levels[place] = self.engines.current().load(place, frame);
-    }
-
-    /// Reads the best path that passes the CRC, or else the best.
-    fn read_best_path(&mut self, place: usize) -> (Verdict, bool) {
-        self.engines.current().rank(place, &mut self.ranking);
-        let paths = self.ranking.len();
-        for rank in 0..paths {
-            let found = self.read_path(place, rank);
-            if found.0 != Verdict::Failed || paths == 1 {
-                return found;
-            }
-        }
-        self.read_path(place, 0)
-    }
-
-    /// Fills `inputs` and `payload` from a ranked path, and returns its verdict and polarity.
-    fn read_path(&mut self, place: usize, rank: usize) -> (Verdict, bool) {
-        self.engines.current().inputs(self.ranking[rank].1, &mut self.inputs);
-        self.code.data_positions().gather(&self.inputs, &mut self.payload);
-        let inverted = self.options.polarity == Polarity::Inverted;
-        if self.code.crc_bits() == 0 {
-            return (Verdict::NoCrc, inverted);
-        }
-        match self.code.crc().take_syndrome(&mut self.payload, self.code.payload_bits()) {
-            0 if self.can_pass(place) => (Verdict::Passed, inverted),
-            // Inverting a codeword flips its last input alone, which is the CRC's last bit.
-            1 if self.can_pass(place) && self.options.polarity == Polarity::Auto => {
-                (Verdict::Passed, true)
-            }
-            _ => (Verdict::Failed, inverted),
-        }
-    }
-
-    /// A stuck or mostly silent frame is no codeword, although a long list would find one in it.
-    fn can_pass(&self, place: usize) -> bool {
-        let levels = self.levels[place];
-        levels.has_both_signs && levels.informative > self.code.payload_bits()
+    fn code(&self) -> &Code {
+        &self.0.reader.code
     }
 }
 
 impl fmt::Debug for Decoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decoder")
-            .field("code", &self.code)
-            .field("options", &self.options)
+            .field("code", self.code())
+            .field("options", &self.0.options)
             .finish_non_exhaustive()
     }
 }

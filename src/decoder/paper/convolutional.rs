@@ -3,7 +3,7 @@
 //! Layer λ consists of N = 2^(m−λ) transforms of length 2^λ, each in the same phase. The even
 //! and the odd half of transform i are transforms i and i + N of layer λ − 1.
 
-use super::Algorithm;
+use super::algorithm::Algorithm;
 use super::arrays::SharedArrays;
 use super::kernel::Kernel;
 use super::operators::{self, Decided};

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
-use super::{Algorithm, kernel, list::List, real::Real};
+use super::{algorithm::Algorithm, list::List, real::Real, setup};
 use crate::{Code, Family, Result};
 
 /// The operations on real numbers that a decoder executed, by the paper's rules: taking a sign
@@ -22,7 +22,7 @@ impl Operations {
     /// What the soft values of all `length` inputs of a transform cost: one successive
     /// cancellation decode with nothing skipped.
     pub fn of_transform(family: Family, length: usize, algorithm: Algorithm) -> Result<Self> {
-        let mut kernel = kernel::new::<Counted>(family, length, algorithm, 1)?;
+        let mut kernel = setup::kernel::<Counted>(family, length, algorithm, 1)?;
         let before = Self::so_far();
         let mut value = kernel.start(&vec![1.0; length], 0);
         for phase in 1..length {
@@ -159,7 +159,7 @@ mod tests {
         let soft: Vec<f32> = (0..length).map(|i| (i * i % 61) as f32 - 30.0).collect();
 
         let mut lone =
-            kernel::new::<Counted>(Family::Cvpc, length, Algorithm::Efficient, 1).unwrap();
+            setup::kernel::<Counted>(Family::Cvpc, length, Algorithm::Efficient, 1).unwrap();
         let mut read_by_operators = copies_in(|| _ = lone.start(&soft, first));
         let mut paths = 1;
         for phase in first + 1..length {

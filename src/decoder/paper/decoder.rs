@@ -1,7 +1,8 @@
 //! The public face of the list decoder.
 
-use super::{Algorithm, list::List};
-use crate::{Code, Error, Input, Result, Verdict};
+use super::{algorithm::Algorithm, list::List};
+use crate::decoder::options::Verdict;
+use crate::{Code, Error, Input, Result};
 
 /// The paper's list decoder; with list size 1, its successive cancellation decoder.
 ///

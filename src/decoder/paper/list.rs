@@ -6,8 +6,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::kernel::{self, Kernel};
-use super::{Algorithm, real::Real};
+use super::{algorithm::Algorithm, real::Real};
+use super::{kernel::Kernel, setup};
 use crate::error::{Result, try_vec, try_with_capacity};
 use crate::{Code, Input};
 
@@ -33,7 +33,7 @@ impl<R: Real> List<R> {
         Ok(Self {
             code: code.clone(),
             size,
-            kernel: kernel::new(code.family(), code.transform_length(), algorithm, size)?,
+            kernel: setup::kernel(code.family(), code.transform_length(), algorithm, size)?,
             paths: 0..1,
             inputs: (0..size)
                 .map(|_| try_vec(0, code.transform_length()))
@@ -79,7 +79,7 @@ impl<R: Real> List<R> {
     /// List decoding before phase `list_end`, and successive cancellation from there.
     fn run(&mut self, soft: &[f32], list_end: usize) -> Result<()> {
         let length = self.code.transform_length();
-        kernel::check_frame(soft, self.code.length())?;
+        setup::check_frame(soft, self.code.length())?;
         self.code.spread(soft, &mut self.soft, |value| value);
         // A shortened bit outweighs all the others together, and is as good as certain as a ratio.
         let certain = soft.iter().fold(64.0, |sum: f32, value| sum + 2.0 * value.abs());

@@ -1,7 +1,7 @@
 //! Successive cancellation with the decisions left to the caller.
 
-use super::Algorithm;
-use super::kernel::{self, Kernel};
+use super::algorithm::Algorithm;
+use super::{kernel::Kernel, setup};
 use crate::{Error, Family, Result};
 
 /// Gives the soft value of each input of a transform in turn, given the bits decided before it.
@@ -34,13 +34,13 @@ pub struct Processor {
 impl Processor {
     /// A processor for the transform of this length, a power of two.
     pub fn new(family: Family, length: usize, algorithm: Algorithm) -> Result<Self> {
-        let kernel = kernel::new(family, length, algorithm, 1)?;
+        let kernel = setup::kernel(family, length, algorithm, 1)?;
         Ok(Self { kernel, length, phase: 0, value: None })
     }
 
     /// Starts at input 0 of a frame of finite soft values, positive for bit 1.
     pub fn start(&mut self, soft: &[f32]) -> Result<()> {
-        kernel::check_frame(soft, self.length)?;
+        setup::check_frame(soft, self.length)?;
         self.phase = 0;
         self.value = Some(self.kernel.start(soft, 0));
         Ok(())

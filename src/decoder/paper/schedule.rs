@@ -1,6 +1,6 @@
 //! Which operators run in which phase of which layer: the paper's Tables I to V.
 
-use super::Algorithm;
+use super::algorithm::Algorithm;
 
 /// A cluster operator with the paper's subscripts: inputs decided, kept and dropped.
 #[derive(Clone, Copy, Debug)]

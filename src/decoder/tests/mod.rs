@@ -6,10 +6,8 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::stage::Method;
-use super::vector::Thinning;
+use super::vector::{Engine, Rounding};
 use super::*;
-use crate::code::crc::Crc;
 use crate::code::shape::Shape;
 use crate::code::{Constraint, Encoder, Family};
 use crate::paper;
@@ -54,9 +52,8 @@ fn noisy_frames(random: &mut Random, code: &Code, frames: usize, sigma: f32) -> 
 
 /// The frame as the vector decoder sees it, and the scale.
 fn rounded(decoder: &mut Decoder, rounding: Rounding, frame: &[f32]) -> (Vec<f32>, f32) {
-    decoder.engines.in_bytes = false;
-    decoder.load(0, rounding, frame);
-    let scale = decoder.levels[0].scale;
+    let Ladder { reader, engines, .. } = &mut decoder.0;
+    let scale = reader.load(&mut *engines.single, 0, rounding, frame).scale;
     (
         frame
             .iter()
@@ -66,13 +63,50 @@ fn rounded(decoder: &mut Decoder, rounding: Rounding, frame: &[f32]) -> (Vec<f32
     )
 }
 
+/// The inputs and the penalty, counted from the best path's.
+type Path = (Vec<u8>, u16);
+
+/// Each frame's paths from one engine, best first. There are none where it is in doubt.
+fn attempt(
+    decoder: &mut Decoder,
+    is_batched: bool,
+    rung: Rung,
+    keep: Keep,
+    soft: &[f32],
+) -> Vec<Vec<Path>> {
+    let Ladder { reader, engines, .. } = &mut decoder.0;
+    let engine: &mut dyn Engine = match &mut engines.batch {
+        Some(batch) if is_batched => &mut **batch,
+        _ => &mut *engines.single,
+    };
+    let (length, inputs) = (reader.code.length(), reader.code.transform_length());
+    let (places, mut results, mut ranking) = (engine.places(rung.list, keep), vec![], vec![]);
+    for batch in soft.chunks((places * length).max(1)).take_while(|_| places > 0) {
+        for (place, frame) in batch.chunks(length).enumerate() {
+            reader.load(engine, place, rung.rounding, frame);
+        }
+        engine.decode(rung.list, keep);
+        for place in 0..batch.len() / length {
+            engine.rank(place, &mut ranking);
+            let path = |&(penalty, lane): &(u16, u16)| {
+                let (mut words, mut inputs) = (vec![0; bits::words_for(inputs)], vec![0; inputs]);
+                engine.inputs(lane, &mut words);
+                bits::unpack(&words, &mut inputs);
+                (inputs, penalty - ranking[0].0)
+            };
+            results.push(ranking.iter().map(path).collect());
+        }
+    }
+    results
+}
+
 fn assert_same_as_paper(code: &Code, list: usize, soft: &[f32]) {
     let (length, bits) = (code.length(), code.payload_bits());
     let options = DecoderOptions::new(list).fixed_list(true);
     let mut decoders = SETS.map(|cap| Decoder::with_cap(code, options, cap).unwrap());
     let mut reference = paper::Decoder::new(code, list).unwrap();
 
-    let rounding = stage::rounding(code, list);
+    let rounding = Rung::whole(code, list).rounding;
     let mut expected = vec![0; soft.len() / length * bits];
     for (frame, payload) in soft.chunks(length).zip(expected.chunks_mut(bits)) {
         reference.decode(&rounded(&mut decoders[0], rounding, frame).0, payload).unwrap();
@@ -88,7 +122,7 @@ fn assert_same_as_paper(code: &Code, list: usize, soft: &[f32]) {
         decoder.decode(soft, &mut payload, Some(&mut reports)).unwrap();
         assert!(payload == expected, "{}", case());
         assert_eq!(first_reports.get_or_insert_with(|| reports.clone()), &reports, "{}", case());
-        // A lone frame takes other lanes, and other stages.
+        // A lone frame meets another engine, and other pilots.
         payload.fill(9);
         for ((frame, payload), report) in
             soft.chunks(length).zip(payload.chunks_mut(bits)).zip(&reports)
@@ -183,7 +217,7 @@ fn codes_of_any_length_match_exhaustive_search() {
 
         for cap in SETS {
             let mut decoder = Decoder::with_cap(&code, DecoderOptions::new(16), cap).unwrap();
-            let (levels, scale) = rounded(&mut decoder, stage::rounding(&code, 16), &soft);
+            let (levels, scale) = rounded(&mut decoder, Rung::whole(&code, 16).rounding, &soft);
             let contradicted = |payload: &[u8]| {
                 let word = payloads.chunks(4).position(|other| other == payload).unwrap();
                 let bits = levels.iter().zip(&codewords[word * shape.length..]);
@@ -212,8 +246,7 @@ fn the_longest_list() {
     assert_same_as_paper(&code, MAX_LIST_SIZE, &noisy_frames(random, &code, 2, 1.2));
 }
 
-/// Enough frames for pilots to be overruled, and for the shortcut to move well into the frame and
-/// lose some bets.
+/// Enough frames for pilots to be overruled, and for the list to lose a pilot's path.
 #[test]
 fn ending_early_changes_no_result() {
     let random = &mut Random::seed_from_u64(3);
@@ -230,9 +263,9 @@ fn ending_early_changes_no_result() {
     }
 }
 
-/// A long code has no pilot, and is rebased. A list never ends early in `decode_list`.
+/// Rebasing takes another amount off the penalties in each block. No path ends early in `decode_list`.
 #[test]
-fn the_shortcut_of_a_long_code_changes_no_result() {
+fn the_pilot_of_a_long_code_changes_no_result() {
     let random = &mut Random::seed_from_u64(8);
     for name in ["8192,4096", "8192,4096,crc=none"] {
         let code = Code::new(name).unwrap();
@@ -252,6 +285,79 @@ fn the_shortcut_of_a_long_code_changes_no_result() {
     }
 }
 
+/// Hard decisions are full of ties, which the lanes of the paths decide.
+#[test]
+fn a_list_of_rivals_is_the_whole_list_as_far_as_it_goes() {
+    let random = &mut Random::seed_from_u64(13);
+    let code = Code::new("128,56,crc=8").unwrap();
+    let (mut decoder, mut outcomes) = (Decoder::new(&code, 8).unwrap(), [0; 2]);
+    let mut soft = noisy_frames(random, &code, 1000, 0.95);
+    soft.iter_mut().for_each(|value| *value = (2.0 * *value).ceil() - 0.5);
+    for (frame, list) in soft.chunks(128).zip([2, 4, 8].into_iter().cycle()) {
+        let rung = Rung::whole(&code, list);
+        let whole = attempt(&mut decoder, false, rung, Keep::All, frame).remove(0);
+        let mut codeword = [0; 2];
+        bits::pack(&whole[0].0, &mut codeword);
+        code.family().transform_words(&mut codeword);
+        let rivals = attempt(&mut decoder, false, rung, Keep::RivalsOf(&codeword), frame).remove(0);
+        assert!(whole.starts_with(&rivals));
+        outcomes[0] += usize::from(rivals.is_empty());
+        outcomes[1] += usize::from(rivals.len() == 1);
+    }
+    assert!(outcomes[0] >= 5 && outcomes[1] >= 500, "in doubt and cut short: {outcomes:?}");
+}
+
+#[test]
+fn refitting_gives_the_named_codes_decoder() {
+    let random = &mut Random::seed_from_u64(14);
+    for transform in [64, 1024, 8192] {
+        let options = DecoderOptions::new(32);
+        let mut decoder = Decoder::refittable(transform, "32".parse().unwrap(), options).unwrap();
+        let lengths = [transform / 2 + 9, transform, transform * 5 / 8 + 3, transform - 1];
+        for (length, share) in lengths.into_iter().flat_map(|n| [1, 3, 2].map(|share| (n, share))) {
+            let bits = (length - 32) * share / 4;
+            let code = Code::new(&format!("{length},{bits},crc=32")).unwrap();
+            let soft = [0.5, 0.85].map(|sigma| noisy_frames(random, &code, 1, sigma)).concat();
+            decoder.refit(length, bits);
+            let [refitted, named] =
+                [&mut decoder, &mut Decoder::new(&code, 32).unwrap()].map(|decoder| {
+                    let (mut payload, mut reports) = (vec![9; 2 * bits], [Report::default(); 2]);
+                    decoder.decode(&soft, &mut payload, Some(&mut reports)).unwrap();
+                    (payload, reports)
+                });
+            assert!(refitted == named, "{length},{bits}");
+        }
+    }
+}
+
+#[cfg(feature = "sim")]
+#[test]
+fn phase_values_are_the_papers() {
+    let random = &mut Random::seed_from_u64(15);
+    for family in [Family::Cvpc, Family::Arikan] {
+        for length in [4, 8, 16, 256, 8192] {
+            let code =
+                Code::from_parts(family, Shape::punctured(length), Crc::NONE, &[], vec![]).unwrap();
+            let (mut decoder, mut values) = (Decoder::new(&code, 1).unwrap(), vec![0; length]);
+            // The all-zero word, weak enough for the last values to fit in 16 bits.
+            let soft = (0..length).map(|_| random.sample::<f32, _>(StandardNormal) - 0.1).collect();
+            let soft = rounded(&mut decoder, Rounding::fine(length), &without_impulses(soft)).0;
+            decoder.0.engines.single.phase_values(&mut values);
+            let mut processor =
+                paper::Processor::new(family, length, paper::Algorithm::Efficient).unwrap();
+            processor.start(&soft).unwrap();
+            for (phase, &value) in values.iter().enumerate() {
+                assert_eq!(
+                    f64::from(-value),
+                    processor.value().unwrap(),
+                    "{family} {length} {phase}"
+                );
+                processor.decide(false).unwrap();
+            }
+        }
+    }
+}
+
 #[test]
 fn memory_stays_within_its_bound() {
     for name in ["1024,512", "2048,1024", "4096,2048", "4096,2048,family=arikan", "16384,8192"] {
@@ -260,7 +366,8 @@ fn memory_stays_within_its_bound() {
             SETS.into_iter().flat_map(|cap| [1, 3, 16, 32, 64, 100].map(|list| (cap, list)))
         {
             let decoder = Decoder::with_cap(&code, DecoderOptions::new(list), cap).unwrap();
-            let lanes = decoder.stages[0].batch_frames;
+            let batch = decoder.0.engines.batch.as_ref();
+            let lanes = batch.map_or(1, |batch| batch.places(1, Keep::All));
             let (bytes, bound) =
                 (decoder.memory_bytes(), 16 * code.length() * list.max(lanes) + (1 << 20));
             assert!(bytes <= bound, "{name}, list {list}, {cap:?}: {bytes} > {bound}");
@@ -281,30 +388,23 @@ fn bytes_change_no_result() {
     }
 }
 
-/// Without the doubt some frames would be wrong, and without the certainty none would be fast.
+/// These frames saturate often: without the doubt some would be wrong.
 #[test]
 fn bytes_are_in_doubt_where_they_differ() {
     let random = &mut Random::seed_from_u64(7);
     let code = Code::new("1024,100,crc=none").unwrap();
     let mut decoder = Decoder::new(&code, 1).unwrap();
-    let (mut certain, mut different) = (0, 0);
+    let (rung, mut certain) = (Rung::whole(&code, 1), 0);
     for round in 0..400 {
         // Every fourth value is large, and they all fall in the same nodes.
         let mut frame = noisy_frames(random, &code, 1, 0.2 + round as f32 / 500.0);
         frame.iter_mut().step_by(4).for_each(|value| *value = 6.0_f32.copysign(*value));
-        let [exact, bytes] = [false, true].map(|in_bytes| {
-            decoder.engines.in_bytes = in_bytes;
-            decoder.load(0, Rounding::coarse(1024), &frame);
-            decoder.engines.current().decode_thinned(1, 1, 0);
-            decoder.read_best_path(0);
-            decoder.payload.clone()
-        });
-        let is_certain = decoder.engines.current().is_certain(0);
-        assert!(exact == bytes || !is_certain, "round {round}");
-        certain += usize::from(is_certain);
-        different += usize::from(exact != bytes);
+        let [exact, bytes] = [false, true]
+            .map(|is_batched| attempt(&mut decoder, is_batched, rung, rung.keep, &frame));
+        assert!(exact == bytes || bytes[0].is_empty(), "round {round}");
+        certain += usize::from(exact == bytes);
     }
-    assert!(certain >= 20 && different >= 20, "{certain} certain, {different} different");
+    assert!((20..=380).contains(&certain), "{certain} certain");
 }
 
 /// Their penalties pass 65535, at a low rate and on pure noise.

@@ -3,9 +3,6 @@
 use super::*;
 use crate::paper::{Algorithm, Processor};
 
-/// The inputs and the penalty.
-type Path = (Vec<u8>, u16);
-
 /// The paths of a thinned list, best first, with penalties counted from the best.
 fn thinned_list(code: &Code, list: usize, margin: u8, soft: &[f32]) -> Vec<Path> {
     let mut spread = vec![0.0; code.transform_length()];
@@ -56,44 +53,12 @@ fn thinned_list(code: &Code, list: usize, margin: u8, soft: &[f32]) -> Vec<Path>
     paths.iter().map(|(inputs, penalty)| (inputs.clone(), penalty - paths[0].1)).collect()
 }
 
-/// Takes the frames through one stage, and returns each one's paths and whether they stand.
-fn run_stage(
-    decoder: &mut Decoder,
-    stage: usize,
-    Thinning { rounding, margin }: Thinning,
-    soft: &[f32],
-) -> Vec<(Vec<Path>, bool)> {
-    let Stage { list, method, batch_frames, .. } = decoder.stages[stage];
-    let (length, inputs) = (decoder.code.length(), decoder.code.transform_length());
-    decoder.engines.in_bytes = matches!(method, Method::Bytes { .. });
-    let mut results = Vec::new();
-    for batch in soft.chunks(batch_frames * length) {
-        for (place, frame) in batch.chunks(length).enumerate() {
-            decoder.load(place, rounding, frame);
-        }
-        let (engine, mut ranking) = (decoder.engines.current(), Vec::new());
-        engine.decode_thinned(batch.len() / length, list, margin);
-        for place in 0..batch.len() / length {
-            engine.rank(place, &mut ranking);
-            let path = |&(penalty, lane): &(u16, u16)| {
-                let (mut words, mut inputs) = (vec![0; inputs / 64], vec![0; inputs]);
-                engine.inputs(lane, &mut words);
-                bits::unpack(&words, &mut inputs);
-                (inputs, penalty - ranking[0].0)
-            };
-            let stands = matches!(method, Method::Thinned { .. }) || engine.is_certain(place);
-            results.push((ranking.iter().map(path).collect(), stands));
-        }
-    }
-    results
-}
-
-/// Checks every thinned stage, and returns how many results in bytes stood and how many were wrong.
-fn assert_rule_is_kept(code: &Code, thinning: Thinning, soft: &[f32]) -> [usize; 2] {
+/// Checks both engines, and returns how many results of batches stood and how many were in doubt.
+fn assert_rule_is_kept(code: &Code, Rung { rounding, keep, .. }: Rung, soft: &[f32]) -> [usize; 2] {
     let mut decoders =
         SETS.map(|cap| Decoder::with_cap(code, DecoderOptions::new(16), cap).unwrap());
-    let Thinning { rounding, margin } = thinning;
-    let (mut certain, mut wrong) = (0, 0);
+    let Keep::Within(margin) = keep else { panic!("the list is not thinned") };
+    let mut outcomes = [0; 2];
     for list in [2, 4, 8] {
         let expected: Vec<_> = soft
             .chunks(code.length())
@@ -102,28 +67,17 @@ fn assert_rule_is_kept(code: &Code, thinning: Thinning, soft: &[f32]) -> [usize;
             })
             .collect();
         for (set, decoder) in SETS.iter().zip(&mut decoders) {
-            for stage in 0..decoder.stages.len() {
-                if decoder.stages[stage].list != list {
-                    continue;
-                }
-                let results = run_stage(decoder, stage, thinning, soft);
-                for ((paths, stands), expected) in results.iter().zip(&expected) {
-                    assert!(
-                        paths == expected || !stands,
-                        "{set:?}, list {list}, {}",
-                        code.to_toml()
-                    );
-                    certain += usize::from(*stands && decoder.engines.in_bytes);
-                    wrong += usize::from(paths != expected);
-                }
-                // A lone frame takes other lanes.
-                assert!(
-                    run_stage(decoder, stage, thinning, &soft[..code.length()]) == results[..1]
-                );
+            let case = || format!("{set:?}, list {list}, {}", code.to_toml());
+            let rung = Rung { list, rounding, keep };
+            assert!(attempt(decoder, false, rung, keep, soft) == expected, "{}", case());
+            for (paths, expected) in attempt(decoder, true, rung, keep, soft).iter().zip(&expected)
+            {
+                assert!(paths == expected || paths.is_empty(), "{}", case());
+                outcomes[usize::from(paths.is_empty())] += 1;
             }
         }
     }
-    [certain, wrong]
+    outcomes
 }
 
 #[test]
@@ -136,7 +90,7 @@ fn random_codes_keep_the_rule() {
             std::iter::repeat_with(|| random_code(random, family, shape, Some(Crc::DEFAULT)))
                 .find(|code| code.is_free(shape.sent().end - 1))
                 .unwrap();
-        let thinning = Thinning::new(&code, 2, 16).unwrap();
+        let thinning = Rung::thinned(&code, 2).unwrap();
         let soft = without_impulses(noisy_frames(random, &code, 19, 0.7));
         assert_rule_is_kept(&code, thinning, &soft);
         // Hard decisions are full of ties.
@@ -159,25 +113,25 @@ fn designed_codes_keep_the_rule() {
         ("4096,2048", 2, 0.87),
     ] {
         let code = Code::new(name).unwrap();
-        let thinning = Thinning::new(&code, 2, 16).unwrap();
+        let thinning = Rung::thinned(&code, 2).unwrap();
         assert_rule_is_kept(&code, thinning, &noisy_frames(random, &code, frames, sigma));
     }
 }
 
-/// Without the doubt some lists would be wrong, and without the certainty none would be fast.
+/// These frames saturate often: without the doubt some lists would be wrong.
 #[test]
 fn lists_in_bytes_are_in_doubt_where_they_differ() {
     let random = &mut Random::seed_from_u64(11);
     let code = Code::new("512,40").unwrap();
-    let thinning = Thinning { rounding: Rounding { mean_cost: 24 }, margin: 60 };
+    let thinning = Rung { list: 2, rounding: Rounding { mean_cost: 24 }, keep: Keep::Within(60) };
     let mut soft: Vec<f32> = (0..60)
         .flat_map(|round| noisy_frames(random, &code, 1, 0.2 + round as f32 / 70.0))
         .collect();
     // Every fourth value is large, and they all fall in the same nodes.
     soft.iter_mut().step_by(4).for_each(|value| *value = 6.0_f32.copysign(*value));
-    let [certain, wrong] = assert_rule_is_kept(&code, thinning, &soft);
+    let [certain, in_doubt] = assert_rule_is_kept(&code, thinning, &soft);
     if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
-        assert!(certain >= 20 && wrong >= 20, "{certain} certain, {wrong} wrong");
+        assert!(certain >= 20 && in_doubt >= 20, "{certain} certain, {in_doubt} in doubt");
     }
 }
 

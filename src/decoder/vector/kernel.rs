@@ -10,9 +10,13 @@
 //! serves the even step, and fixing the first serves the odd one. The inputs decided at those steps
 //! are called `first` and `second`, and the last input of the pair before is `before`.
 
-use fearless_simd::prelude::*;
+use std::ops::BitXor;
 
-use super::isa::Lanes;
+use fearless_simd::prelude::*;
+use fearless_simd::u16x16;
+
+use super::lanes::Lanes;
+use super::words::{Isa, Permutation, Words};
 
 pub(super) const NEVER: u16 = u16::MAX;
 
@@ -26,8 +30,10 @@ pub(super) trait Kernel: Send + 'static {
     /// The stored cluster, with its extra input.
     type Stored<V: Copy + Send>: Copy + Send + AsRef<[V]> + AsMut<[V]>;
 
+    /// Whether `before` reaches the children.
+    const IS_CONVOLUTIONAL: bool;
     /// The step at which input 0 is decided.
-    const FIRST_STEP: usize;
+    const FIRST_STEP: usize = Self::IS_CONVOLUTIONAL as usize;
     /// The size of the smallest nodes, which are computed from the channel and never stored.
     const LEAF: usize;
 
@@ -45,17 +51,21 @@ pub(super) trait Kernel: Send + 'static {
         out: &mut [I::Vector],
     );
 
+    /// The same for two nodes, where each half of a vector is a cluster of three inputs. `before` has
+    /// a bit for each. The result is in two parts, by its fourth input.
+    fn combine_halves<S: Isa>(
+        isa: Words<S>,
+        children: [u16x16<S>; 2],
+        before: u32,
+    ) -> [u16x16<S>; 2];
+
     /// The cluster that a leaf hands up at `step`, given its costs in bit-reversed order and its
     /// inputs `[before, first]`.
     fn leaf<I: Lanes>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2])
     -> Cluster<I>;
 
     /// The next input of each child, once a pair is complete.
-    fn child_inputs<I: Lanes>(
-        before: I::Vector,
-        first: I::Vector,
-        second: I::Vector,
-    ) -> [I::Vector; 2];
+    fn child_inputs<B: Copy + BitXor<Output = B>>(before: B, first: B, second: B) -> [B; 2];
 }
 
 /// The cluster of `entries` entries that a stored one gives at an even or an odd step.
@@ -85,7 +95,7 @@ pub(super) fn last_penalties<I: Lanes, K: Kernel>(
     [even, odd]: &[Cluster<I>; 2],
     [before, first, second]: [I::Vector; 3],
 ) -> [I::Vector; 2] {
-    let [a, b] = K::child_inputs::<I>(before, first, second);
+    let [a, b] = K::child_inputs(before, first, second);
     let even = [isa.pick(a, [even[0], even[2]]), isa.pick(a, [even[1], even[3]])];
     let odd = [isa.pick(b, [odd[0], odd[2]]), isa.pick(b, [odd[1], odd[3]])];
     let [zero, one] = flip(isa, second, even);
@@ -106,7 +116,7 @@ pub(super) struct Convolutional;
 impl Kernel for Convolutional {
     type Stored<V: Copy + Send> = [V; 16];
 
-    const FIRST_STEP: usize = 1;
+    const IS_CONVOLUTIONAL: bool = true;
     const LEAF: usize = 4;
 
     fn stored<V: Copy + Send>(fill: V) -> [V; 16] {
@@ -154,6 +164,28 @@ impl Kernel for Convolutional {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn combine_halves<S: Isa>(
+        isa: Words<S>,
+        [even, odd]: [u16x16<S>; 2],
+        before: u32,
+    ) -> [u16x16<S>; 2] {
+        // By the child's last input, in the order of `x1, x2, x3+x4`.
+        const EVEN: &[Permutation; 2] = &[
+            Permutation::new([0, 2, 6, 4, 4, 6, 2, 0]),
+            Permutation::new([1, 3, 7, 5, 5, 7, 3, 1]),
+        ];
+        const ODD: &[Permutation; 2] = &[
+            Permutation::new([0, 2, 4, 6, 4, 6, 0, 2]),
+            Permutation::new([1, 3, 5, 7, 5, 7, 1, 3]),
+        ];
+        let even = [isa.permute(even, &EVEN[0], before), isa.permute(even, &EVEN[1], before)];
+        let odd = [isa.permute(odd, &ODD[0], 0), isa.permute(odd, &ODD[1], 0)];
+        let zero = even[0].saturating_add(odd[0]).min(even[1].saturating_add(odd[1]));
+        let one = even[1].saturating_add(odd[0]).min(even[0].saturating_add(odd[1]));
+        [zero, isa.swap(1, one)]
     }
 
     #[inline(always)]
@@ -211,11 +243,7 @@ impl Kernel for Convolutional {
     }
 
     #[inline(always)]
-    fn child_inputs<I: Lanes>(
-        before: I::Vector,
-        first: I::Vector,
-        second: I::Vector,
-    ) -> [I::Vector; 2] {
+    fn child_inputs<B: Copy + BitXor<Output = B>>(before: B, first: B, second: B) -> [B; 2] {
         [before ^ first ^ second, first ^ second]
     }
 }
@@ -232,7 +260,7 @@ pub(super) struct Arikan;
 impl Kernel for Arikan {
     type Stored<V: Copy + Send> = [V; 4];
 
-    const FIRST_STEP: usize = 0;
+    const IS_CONVOLUTIONAL: bool = false;
     const LEAF: usize = 2;
 
     fn stored<V: Copy + Send>(fill: V) -> [V; 4] {
@@ -257,6 +285,28 @@ impl Kernel for Arikan {
         }
     }
 
+    /// The children's inputs are `x1+x2, x3+x4` and `x2, x4`, and their third is free.
+    #[inline(always)]
+    fn combine_halves<S: Isa>(
+        isa: Words<S>,
+        [even, odd]: [u16x16<S>; 2],
+        _before: u32,
+    ) -> [u16x16<S>; 2] {
+        const EVEN: &[Permutation; 2] = &[
+            Permutation::new([0, 2, 4, 6, 4, 6, 0, 2]),
+            Permutation::new([2, 0, 6, 4, 6, 4, 2, 0]),
+        ];
+        const ODD: &[Permutation; 2] = &[
+            Permutation::new([0, 0, 4, 4, 0, 0, 4, 4]),
+            Permutation::new([2, 2, 6, 6, 2, 2, 6, 6]),
+        ];
+        let (even, odd) = (even.min(isa.swap(1, even)), odd.min(isa.swap(1, odd)));
+        [
+            isa.permute(even, &EVEN[0], 0).saturating_add(isa.permute(odd, &ODD[0], 0)),
+            isa.permute(even, &EVEN[1], 0).saturating_add(isa.permute(odd, &ODD[1], 0)),
+        ]
+    }
+
     #[inline(always)]
     fn leaf<I: Lanes>(
         isa: I,
@@ -273,11 +323,7 @@ impl Kernel for Arikan {
     }
 
     #[inline(always)]
-    fn child_inputs<I: Lanes>(
-        _before: I::Vector,
-        first: I::Vector,
-        second: I::Vector,
-    ) -> [I::Vector; 2] {
+    fn child_inputs<B: Copy + BitXor<Output = B>>(_before: B, first: B, second: B) -> [B; 2] {
         [first ^ second, second]
     }
 }

@@ -1,105 +1,35 @@
-//! The vector decoder: min-sum list decoding in integer lanes, bit-identical on every instruction set.
+//! Min-sum list decoding in integer lanes, bit-identical on every instruction set.
 //!
-//! The layer `depth` below the top of the transform has `2^depth` nodes a path. A *wide* layer fills
-//! whole vectors with the nodes of one path, so a clone just borrows its parent's storage. The few
-//! *narrow* layers above put several paths in a vector, down to one lane a path at the top, and a
-//! clone copies their lanes. Nothing is permuted, so the cost is linear in the list size. Only the
-//! short lists in `bytes` give each path a lane of every layer, and shuffle them.
+//! Two engines run one [`kernel`] over the same [`layers`]. In [`single`] a vector holds the nodes of
+//! one path, so it is fast on one frame. In [`batch`] it holds one node of many frames' paths.
 
 // Counted loops unroll whole, where iterators and closures may stay calls without the instruction set.
 #![allow(clippy::needless_range_loop)]
 
-mod bytes;
-mod isa;
+mod batch;
+mod engine;
 mod kernel;
-mod layout;
-mod list;
-mod owners;
+mod lanes;
+mod layers;
 mod quantise;
-mod rebase;
 mod schedule;
-mod thinning;
-mod wide;
+mod single;
+mod words;
 
-use fearless_simd::Level;
+use std::marker::PhantomData;
 
-use self::bytes::ByteEngine;
-pub(crate) use self::bytes::suits_bytes;
-use self::isa::{Bits128, Isa};
-use self::list::ListEngine;
+use fearless_simd::{Level, u8x16};
+
+use self::batch::BatchEngine;
+pub(crate) use self::batch::suits_batches;
+pub(crate) use self::engine::{Engine, GeneralEngine, Keep, LONGEST_THINNED};
+use self::kernel::{Arikan, Convolutional};
+use self::lanes::{ByteLanes, ByteVector};
 pub(crate) use self::quantise::{BLOCK, Frame, Levels, Rounding};
-pub(crate) use self::thinning::Thinning;
+use self::single::SingleEngine;
+use self::words::{Isa, Words};
 use crate::code::{Code, Family};
 use crate::error::{Error, Result, try_box};
-
-/// Decodes several frames side by side. Frames never affect each other.
-pub(crate) trait Engine: Send {
-    /// How many frames it decodes at once with this list size, or 0 if it cannot.
-    fn batch_frames(&self, list: usize) -> usize;
-
-    /// Quantises a frame into the given place of the batch.
-    fn load(&mut self, frame: usize, input: Frame) -> Levels;
-
-    /// Decodes the loaded frames with list 1, or with a list that is [thinned](Thinning).
-    fn decode_thinned(&mut self, frames: usize, list: usize, margin: u8);
-
-    /// Whether it is proved that neither saturation nor going on with one path changed the result.
-    fn is_certain(&self, frame: usize) -> bool;
-
-    /// The penalty and the lane of a decoded frame's paths, best first.
-    fn rank(&self, frame: usize, ranking: &mut Vec<(u16, u16)>);
-
-    fn inputs(&self, lane: u16, inputs: &mut [u64]);
-
-    /// How many of a frame's values have the wrong sign for `codeword`.
-    fn contradictions(&mut self, frame: usize, codeword: &[u64]) -> usize;
-
-    fn memory_bytes(&self) -> usize;
-}
-
-/// The engine for any list size, which never is in doubt unless it drops paths early.
-pub(crate) trait ExactEngine: Engine {
-    /// Decodes the loaded frames. From phase `single` on, only each frame's best path continues.
-    fn decode(&mut self, frames: usize, list: usize, single: Option<usize>);
-
-    /// After a frame ended on one path: what a list has to rule out, unless nothing is left to.
-    fn bound(&self, frame: usize) -> Option<Bound>;
-
-    /// Decodes the loaded frames, which have these bounds from list 1, and returns true as soon as
-    /// list 1's results are certain. Otherwise it does what `decode` does.
-    fn confirm(&mut self, bounds: &[Bound], list: usize, single: Option<usize>) -> bool;
-
-    /// Decides 0 at every phase, and reports by how much that beats 1 in each frame.
-    #[cfg(feature = "sim")]
-    fn phase_values(&mut self, frames: usize, visit: &mut dyn FnMut(usize, &[i32]));
-}
-
-/// Penalties never fall, so no path that is past this penalty can beat the one that ended with it.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Bound {
-    /// From here on, all the rivals of that path are past it.
-    pub phase: usize,
-    penalty: u16,
-}
-
-/// What decodes one code.
-pub(crate) struct Engines {
-    pub exact: Box<dyn ExactEngine>,
-    /// For many frames with list 1 or a thinned list, if the code suits it.
-    pub bytes: Option<Box<dyn Engine>>,
-    /// Which of the two has the current batch.
-    pub in_bytes: bool,
-    pub instruction_set: InstructionSet,
-}
-
-impl Engines {
-    pub fn current(&mut self) -> &mut dyn Engine {
-        match &mut self.bytes {
-            Some(bytes) if self.in_bytes => &mut **bytes,
-            _ => &mut *self.exact,
-        }
-    }
-}
 
 /// The instruction sets, narrowest first.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -108,7 +38,7 @@ pub(crate) enum InstructionSet {
     Neon,
     Avx2,
     Avx512,
-    /// The AVX-512 layout on any x86-64 CPU, and elsewhere the widest there is.
+    /// The AVX-512 layout on any CPU.
     #[cfg(test)]
     Emulated512,
 }
@@ -138,62 +68,82 @@ impl InstructionSet {
     }
 }
 
-/// Whether penalties of one decode hold in another. Rebasing takes a different amount off each.
-pub(crate) fn has_bounds(code: &Code) -> bool {
-    code.transform_length() <= rebase::LONGEST_UNREBASED
+/// What decodes one code.
+pub(crate) struct Engines {
+    pub single: Box<dyn GeneralEngine>,
+    pub batch: Option<Box<dyn Engine>>,
+    pub instruction_set: InstructionSet,
 }
 
-/// Makes engines for these list sizes, on the widest instruction set that the CPU has up to `cap`.
-pub(crate) fn engines(code: &Code, lists: &[usize], cap: InstructionSet) -> Result<Engines> {
-    fn on<I: Isa>(isa: I, set: InstructionSet, code: &Code, lists: &[usize]) -> Result<Engines> {
-        match code.family() {
-            Family::Cvpc => with::<I, kernel::Convolutional>(isa, set, code, lists),
-            Family::Arikan => with::<I, kernel::Arikan>(isa, set, code, lists),
+impl Engines {
+    /// Engines for lists up to `list`, on the widest instruction set that the CPU has up to `cap`.
+    /// There is one for batches if that is wanted and the code suits it.
+    pub fn new(code: &Code, list: usize, batches: bool, cap: InstructionSet) -> Result<Self> {
+        use InstructionSet::*;
+        let order = Order { code, list, batches: batches && suits_batches(code) };
+
+        #[cfg(target_arch = "x86_64")]
+        let portable = Level::baseline().as_sse2().expect("every x86-64 CPU has SSE2");
+        #[cfg(not(target_arch = "x86_64"))]
+        let portable = fearless_simd::Fallback::new();
+
+        // Over plain arrays it would take a quarter of an hour to compile.
+        #[cfg(all(test, target_arch = "x86_64"))]
+        if cap == Emulated512 {
+            let bytes = ByteVector::<_, fearless_simd::u8x64<_>, true>(portable, PhantomData);
+            return order.fill(cap, portable, bytes);
         }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = Level::new().as_avx2().filter(|_| cap >= Avx2) {
+            use fearless_simd::{u8x32, u8x64};
+            // One frame's top layers have too few nodes for wider vectors.
+            return match Level::new().as_avx512().filter(|_| cap >= Avx512) {
+                Some(wide) => {
+                    order.fill(Avx512, avx2, ByteVector::<_, u8x64<_>, true>(wide, PhantomData))
+                }
+                None => order.fill(Avx2, avx2, ByteVector::<_, u8x32<_>, true>(avx2, PhantomData)),
+            };
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(neon) = Level::new().as_neon().filter(|_| cap >= Neon) {
+            return order.fill(Neon, neon, ByteVector::<_, u8x16<_>, true>(neon, PhantomData));
+        }
+        let bytes = ByteVector::<_, u8x16<_>, false>(portable, PhantomData);
+        // One frame's top layers are made of shuffles, and plain SSE2 has few.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse4) = Level::new().as_sse4_2() {
+            return order.fill(Portable, sse4, bytes);
+        }
+        order.fill(Portable, portable, bytes)
     }
 
-    fn with<I: Isa, K: kernel::Kernel>(
-        isa: I,
-        instruction_set: InstructionSet,
-        code: &Code,
-        lists: &[usize],
-    ) -> Result<Engines> {
-        let pilot = (lists[0] > 1 && has_bounds(code)).then_some(1);
-        let all_lists: Vec<_> = lists.iter().copied().chain(pilot).collect();
-        let exact = try_box(ListEngine::<I, K>::new(isa, code, &all_lists)?)?;
-        let mut bytes = None;
-        if lists[0] == 1 && suits_bytes(code) {
-            let engine = try_box(ByteEngine::<I, K>::new(isa, code)?)?;
-            // Beside some long lists, 64 lanes would break the documented bound on memory.
-            let lanes = engine.batch_frames(1).max(lists[lists.len() - 1]);
-            let bound = (16 * lanes - 8) * code.transform_length() + (1 << 20);
-            bytes = (exact.memory_bytes() + engine.memory_bytes() <= bound).then_some(engine as _);
-        }
-        Ok(Engines { exact, bytes, in_bytes: false, instruction_set })
+    pub fn memory_bytes(&self) -> usize {
+        self.single.memory_bytes() + self.batch.as_ref().map_or(0, |batch| batch.memory_bytes())
     }
+}
 
-    #[cfg(target_arch = "x86_64")]
-    let portable = Level::baseline().as_sse2().expect("every x86-64 CPU has SSE2");
-    #[cfg(not(target_arch = "x86_64"))]
-    let portable = fearless_simd::Fallback::new();
+/// The engines that are wanted, on whichever instruction set.
+struct Order<'a> {
+    code: &'a Code,
+    list: usize,
+    batches: bool,
+}
 
-    // Over plain arrays it would take a quarter of an hour to compile.
-    #[cfg(all(test, target_arch = "x86_64"))]
-    if cap == InstructionSet::Emulated512 {
-        return on(isa::Bits512(portable), cap, code, lists);
+impl Order<'_> {
+    fn fill<S: Isa, B: ByteLanes>(self, set: InstructionSet, simd: S, bytes: B) -> Result<Engines> {
+        let (Self { code, list, batches }, words) = (self, Words(simd));
+        let single: Box<dyn GeneralEngine> = match code.family() {
+            Family::Cvpc => try_box(SingleEngine::<S, Convolutional>::new(words, code, list)?)?,
+            Family::Arikan => try_box(SingleEngine::<S, Arikan>::new(words, code, list)?)?,
+        };
+        let batch: Option<Box<dyn Engine>> = match code.family() {
+            _ if !batches => None,
+            Family::Cvpc => Some(try_box(BatchEngine::<B, Convolutional>::new(bytes, code)?)?),
+            Family::Arikan => Some(try_box(BatchEngine::<B, Arikan>::new(bytes, code)?)?),
+        };
+        // Beside some long lists, 64 lanes would break the documented bound on memory.
+        let bound = (16 * B::WIDTH.max(list) - 8) * code.transform_length() + (1 << 20);
+        let batch = batch.filter(|batch| single.memory_bytes() + batch.memory_bytes() <= bound);
+        Ok(Engines { single, batch, instruction_set: set })
     }
-    #[cfg(target_arch = "x86_64")]
-    {
-        if let Some(simd) = Level::new().as_avx512().filter(|_| cap >= InstructionSet::Avx512) {
-            return on(isa::Bits512(simd), InstructionSet::Avx512, code, lists);
-        }
-        if let Some(simd) = Level::new().as_avx2().filter(|_| cap >= InstructionSet::Avx2) {
-            return on(simd, InstructionSet::Avx2, code, lists);
-        }
-    }
-    #[cfg(target_arch = "aarch64")]
-    if let Some(simd) = Level::new().as_neon().filter(|_| cap >= InstructionSet::Neon) {
-        return on(Bits128::<_, true>(simd), InstructionSet::Neon, code, lists);
-    }
-    on(Bits128::<_, false>(portable), InstructionSet::Portable, code, lists)
 }

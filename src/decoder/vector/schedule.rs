@@ -1,89 +1,185 @@
-//! What the decoder does at each phase, worked out once for a code.
-
-use std::ops::Range;
+//! What the decoder does at each step, worked out once for a code.
 
 use crate::code::{Code, Input};
 use crate::error::{Result, try_vec, try_with_capacity};
 
-/// Some bits of one of the 16-bit words in which each path sums the terms of dynamic inputs.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Parities {
-    pub word: u16,
-    pub mask: u16,
-}
+/// The steps of the top that one step of depth 4 serves.
+pub(super) const BLOCK: usize = 16;
+/// The steps that one cluster of four inputs serves.
+pub(super) const QUAD: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rule {
     Frozen,
-    /// The input is the parity with this number.
+    /// The input is the *parity* with this number. Each path sums its terms in a 16-bit word.
     Dynamic(u16),
     Free,
 }
 
-pub(super) struct Phase {
-    pub rule: Rule,
-    flips: Range<u32>,
+/// For each step of a block, the parities of one word that a 1 flips.
+#[derive(Clone, Copy)]
+pub(super) struct Flips {
+    pub masks: [u16; BLOCK],
+    pub word: u16,
+}
+
+/// Where a parity lies, and what each step of one block flips in its word.
+#[derive(Clone, Copy)]
+pub(super) struct Parity<'a> {
+    pub word: usize,
+    pub mask: u16,
+    pub flips: &'a [u16; BLOCK],
+}
+
+/// Sets of a block's steps have a bit for each, the first lowest.
+#[derive(Clone, Copy)]
+pub(super) struct Block {
+    pub start: usize,
+    /// Whole quads, and in the last block of the convolutional transform one step more.
+    pub steps: usize,
+    pub free: u32,
+    pub dynamic: u32,
+    /// The steps that need penalties: the free ones, and the last for the final ranking.
+    pub wanted: u32,
+}
+
+impl Block {
+    /// Whether any of `count` steps from this one of the block needs penalties.
+    #[inline(always)]
+    pub fn wants(&self, offset: usize, count: usize) -> bool {
+        self.wanted >> offset & ((1 << count) - 1) != 0
+    }
 }
 
 pub(super) struct Schedule {
-    pub phases: Vec<Phase>,
-    flips: Vec<Parities>,
+    /// The step of input 0.
+    pub first_step: usize,
+    /// By step.
+    pub rules: Vec<Rule>,
+    /// From the first that has a free input to the last that is not shortened.
+    pub blocks: Vec<Block>,
+    /// The first free step.
+    pub start: usize,
+    /// Without a CRC, the step from which the best path stays the best.
+    pub tail: Option<usize>,
     pub parity_words: usize,
-    /// Every input before this phase is 0.
-    pub first: usize,
+    flips: Vec<Flips>,
+    /// Where each block's flips begin, as far as there are any.
+    flip_starts: Vec<u32>,
 }
 
 impl Schedule {
-    pub fn new(code: &Code) -> Result<Self> {
-        let length = code.transform_length();
-
-        let (parity_of, parities) = assign_parities(code)?;
+    pub fn new(code: &Code, first_step: usize) -> Result<Self> {
+        let (length, (parity_of, parities)) = (code.transform_length(), assign_parities(code)?);
 
         // A dynamic input also flips its own parity, which leaves it clear for the next user.
         let count = code.constraints().iter().map(|constraint| constraint.sum_of.len() + 1).sum();
-        let mut terms: Vec<u32> = try_with_capacity(count)?;
+        let mut terms: Vec<(u16, u16, u8)> = try_with_capacity(count)?;
         for constraint in code.constraints() {
-            let parity = u32::from(parity_of[constraint.index as usize]);
-            terms.extend(
-                constraint.sum_of.iter().chain([&constraint.index]).map(|term| term << 16 | parity),
-            );
+            terms.extend(constraint.sum_of.iter().chain([&constraint.index]).map(|&term| {
+                let step = term as usize + first_step;
+                ((step / BLOCK) as u16, parity_of[constraint.index as usize], (step % BLOCK) as u8)
+            }));
         }
         terms.sort_unstable();
-        let by_word = || terms.chunk_by(|a, b| a / 16 == b / 16);
+        let by_word = || terms.chunk_by(|a, b| (a.0, a.1 / 16) == (b.0, b.1 / 16));
 
+        let blocks = terms.last().map_or(0, |last| last.0 + 1);
         let mut flips = try_with_capacity(by_word().count())?;
-        let mut phases = try_with_capacity(length)?;
+        let mut flip_starts = try_with_capacity(usize::from(blocks) + 1)?;
         let mut runs = by_word().peekable();
-        for index in 0..length {
-            let start = flips.len() as u32;
-            while let Some(run) = runs.next_if(|run| run[0] >> 16 == index as u32) {
-                let mask = run.iter().map(|term| 1 << (term % 16)).sum();
-                flips.push(Parities { word: run[0] as u16 / 16, mask });
+        for block in 0..=blocks {
+            flip_starts.push(flips.len() as u32);
+            while let Some(run) = runs.next_if(|run| run[0].0 == block) {
+                let mut masks = [0; BLOCK];
+                for &(_, parity, offset) in run {
+                    masks[usize::from(offset)] |= 1 << (parity % 16);
+                }
+                flips.push(Flips { masks, word: run[0].1 / 16 });
             }
-            let rule = match code.input(index) {
-                Input::Frozen => Rule::Frozen,
-                Input::Dynamic(_) => Rule::Dynamic(parity_of[index]),
-                Input::Payload | Input::Crc => Rule::Free,
-            };
-            phases.push(Phase { rule, flips: start..flips.len() as u32 });
         }
-        Ok(Self {
-            phases,
-            flips,
+
+        let mut schedule = Self {
+            first_step,
+            rules: try_vec(Rule::Frozen, first_step + length)?,
+            blocks: try_with_capacity(length.div_ceil(BLOCK))?,
+            start: 0,
+            tail: None,
             parity_words: parities.div_ceil(16),
-            first: (0..length).take_while(|&index| !code.is_free(index)).count(),
-        })
+            flips,
+            flip_starts,
+        };
+        schedule.set_rules(code, &parity_of);
+        Ok(schedule)
     }
 
-    /// The parities that a 1 at this phase flips.
+    /// Changes to another code on the same transform. Neither has dynamic inputs.
+    pub fn refit(&mut self, code: &Code) {
+        debug_assert!(self.flips.is_empty() && code.constraints().is_empty());
+        self.set_rules(code, &[]);
+    }
+
+    fn set_rules(&mut self, code: &Code, parity_of: &[u16]) {
+        for (phase, rule) in self.rules[self.first_step..].iter_mut().enumerate() {
+            *rule = match code.input(phase) {
+                Input::Frozen => Rule::Frozen,
+                Input::Dynamic(_) => Rule::Dynamic(parity_of[phase]),
+                Input::Payload | Input::Crc => Rule::Free,
+            };
+        }
+        self.start = self.rules.iter().take_while(|&&rule| rule != Rule::Free).count();
+        let sent = code.sent_positions().end;
+        let tail = (code.crc_bits() == 0).then(|| code.free_tail());
+        self.tail = tail.filter(|&tail| tail < sent).map(|tail| tail + self.first_step);
+
+        let end = sent.next_multiple_of(QUAD);
+        self.blocks.clear();
+        for start in ((self.start - self.first_step) / BLOCK * BLOCK..end).step_by(BLOCK) {
+            let is_last = start + BLOCK >= end;
+            let steps = if is_last { end + self.first_step - start } else { BLOCK };
+            let (mut free, mut dynamic) = (0, 0);
+            for (offset, &rule) in self.rules[start..][..steps].iter().enumerate() {
+                free |= u32::from(rule == Rule::Free) << offset;
+                dynamic |= u32::from(matches!(rule, Rule::Dynamic(_))) << offset;
+            }
+            let wanted = free | u32::from(is_last) << (steps - 1 - self.first_step);
+            self.blocks.push(Block { start, steps, free, dynamic, wanted });
+        }
+    }
+
+    /// The inputs of the transform.
+    pub fn length(&self) -> usize {
+        self.rules.len() - self.first_step
+    }
+
+    /// Those of the block that has this step.
     #[inline(always)]
-    pub fn flips(&self, phase: usize) -> &[Parities] {
-        let flips = &self.phases[phase].flips;
-        &self.flips[flips.start as usize..flips.end as usize]
+    pub fn flips(&self, step: usize) -> &[Flips] {
+        match self.flip_starts.get(step / BLOCK..step / BLOCK + 2) {
+            Some(&[start, end]) => &self.flips[start as usize..end as usize],
+            _ => &[],
+        }
+    }
+
+    /// The parity that gives the dynamic input at this offset in a block.
+    #[inline(always)]
+    pub fn parity(&self, block: &Block, offset: usize) -> Parity<'_> {
+        let Rule::Dynamic(number) = self.rules[block.start + offset] else {
+            unreachable!("the step is dynamic")
+        };
+        let flips = self.flips(block.start).iter().find(|flips| flips.word == number / 16);
+        Parity {
+            word: usize::from(number / 16),
+            mask: 1 << (number % 16),
+            flips: flips.map_or(&[0; BLOCK], |flips| &flips.masks),
+        }
     }
 
     pub fn memory_bytes(&self) -> usize {
-        size_of_val(&*self.phases) + size_of_val(&*self.flips)
+        size_of_val(&*self.rules)
+            + self.blocks.capacity() * size_of::<Block>()
+            + size_of_val(&*self.flips)
+            + size_of_val(&*self.flip_starts)
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::code::crc::Crc;
 use crate::code::noiseless::coset_weights;
 use crate::code::shape::Shape;
-use crate::decoder::vector::{self, BLOCK, Frame, InstructionSet, Rounding};
+use crate::decoder::vector::{BLOCK, Engines, Frame, InstructionSet, Rounding};
 use crate::sim::channel::random_payload;
 use crate::sim::{Modulation, OperatingPoint};
 use crate::{Code, Family, Result};
@@ -19,37 +19,30 @@ pub(super) fn reliabilities(
     let length = shape.transform_length();
     let frames = ((1 << 25) / length).clamp(2048, 32768);
     let uncoded = Code::from_parts(family, shape, Crc::NONE, &[], Vec::new())?;
-    let mut engine = vector::engines(&uncoded, &[1], InstructionSet::cap()?)?.exact;
+    let mut engine = Engines::new(&uncoded, 1, false, InstructionSet::cap()?)?.single;
     let mut sent = vec![0; shape.length];
     let mut received = vec![0.0; shape.length];
     let mut soft = vec![0.0; length.max(BLOCK)];
-    let mut units = vec![0.0; engine.batch_frames(1)];
+    let mut values = vec![0; length];
     let mut sums = vec![[0.0; 2]; length];
-    for first in (0..frames).step_by(units.len()) {
-        for (place, unit) in units.iter_mut().enumerate() {
-            // The decoder is to see zeros, but in QAM those would all be sent as one point.
-            let number = (first + place) as u64;
-            if point.modulation != Modulation::Bpsk {
-                random_payload(seed, number, &mut sent);
-            }
-            point.transmit(&sent, seed, number, &mut received);
-            for (value, &bit) in received.iter_mut().zip(&sent) {
-                *value *= 1.0 - 2.0 * f32::from(bit);
-            }
-            uncoded.spread(&received, &mut soft, |value| value);
-            let rounding = Rounding::fine(length);
-            let frame = Frame { soft: &soft, sent: shape.sent(), rounding, invert: false };
-            *unit = 1.0 / f64::from(engine.load(place, frame).scale);
+    for number in 0..frames as u64 {
+        // The decoder is to see zeros, but in QAM those would all be sent as one point.
+        if point.modulation != Modulation::Bpsk {
+            random_payload(seed, number, &mut sent);
         }
-        engine.phase_values(units.len(), &mut |phase, values| {
-            // Adding frame by frame gives the same sums for every batch size.
-            let [mut sum, mut squares] = sums[phase];
-            for (&value, unit) in values.iter().zip(&units) {
-                let value = f64::from(value) * unit;
-                (sum, squares) = (sum + value, squares + value * value);
-            }
-            sums[phase] = [sum, squares];
-        });
+        point.transmit(&sent, seed, number, &mut received);
+        for (value, &bit) in received.iter_mut().zip(&sent) {
+            *value *= 1.0 - 2.0 * f32::from(bit);
+        }
+        uncoded.spread(&received, &mut soft, |value| value);
+        let rounding = Rounding::fine(length);
+        let frame = Frame { soft: &soft, sent: shape.sent(), rounding, invert: false };
+        let unit = 1.0 / f64::from(engine.load(0, frame).scale);
+        engine.phase_values(&mut values);
+        for (&value, [sum, squares]) in values.iter().zip(&mut sums) {
+            let value = f64::from(value) * unit;
+            (*sum, *squares) = (*sum + value, *squares + value * value);
+        }
     }
     let reliability = |[sum, squares]: [f64; 2]| {
         let mean = sum / frames as f64;

@@ -1,31 +1,31 @@
-//! Thinning and pruning the lists of all frames at once, by the rules of `list/prune.rs`.
+//! Thinning and pruning the lists of all frames at once, by the rules of `single/contest.rs`.
 //!
 //! Each path is rebased by itself, so its penalty is its top entry plus how far it is *behind*: what
 //! it has lost to rebasing, less the least that a path of its frame has.
 
 use fearless_simd::prelude::*;
 
-use crate::decoder::vector::isa::{ByteLanes, Isa, Lanes};
-use crate::decoder::vector::rebase::Sum;
-use crate::decoder::vector::thinning::LONGEST_LIST;
+use super::rebase::Sum;
+use crate::decoder::vector::engine::LONGEST_THINNED;
+use crate::decoder::vector::lanes::ByteLanes;
 
-pub(super) struct Pruner<I: Isa> {
-    isa: ByteLanes<I>,
+pub(super) struct Pruner<I: ByteLanes> {
+    isa: I,
     /// The lanes to compare with in turn, so that each meets all of its frame.
-    partners: [I::Bytes; LONGEST_LIST.ilog2() as usize],
-    margin: I::Bytes,
+    partners: [I::Vector; LONGEST_THINNED.ilog2() as usize],
+    margin: I::Vector,
     /// [`u8::MAX`] in an idle lane.
-    behind: I::Bytes,
+    behind: I::Vector,
     /// How far below [`u8::MAX`] a penalty can be, if it comes from a saturated entry.
-    slack: I::Bytes,
+    slack: I::Vector,
     /// At the last free phase, and [`u8::MAX`] in an idle lane.
-    pub penalty: I::Bytes,
+    pub penalty: I::Vector,
 }
 
-impl<I: Isa> Pruner<I> {
+impl<I: ByteLanes> Pruner<I> {
     /// Starts with one path a frame.
     #[inline(always)]
-    pub fn new(isa: ByteLanes<I>, list: usize, margin: u8) -> Self {
+    pub fn new(isa: I, list: usize, margin: u8) -> Self {
         let (lanes, paths) = (isa.own_lanes(), list as u8 - 1);
         Self {
             isa,
@@ -39,7 +39,7 @@ impl<I: Isa> Pruner<I> {
 
     /// Takes note of what each path has lost in all, and the most that one entry has.
     #[inline(always)]
-    pub fn rebase(&mut self, Sum { low, high }: Sum<I::Bytes>, taken: I::Bytes) {
+    pub fn rebase(&mut self, Sum { low, high }: Sum<I::Vector>, taken: I::Vector) {
         let isa = self.isa;
         let idle = isa.equal(self.behind, isa.never());
         let least_high = self.least(high | idle);
@@ -54,9 +54,9 @@ impl<I: Isa> Pruner<I> {
     #[inline(always)]
     pub fn split(
         &mut self,
-        [kept, rival]: [I::Bytes; 2],
-        doubt: &mut I::Bytes,
-    ) -> Option<I::Bytes> {
+        [kept, rival]: [I::Vector; 2],
+        doubt: &mut I::Vector,
+    ) -> Option<I::Vector> {
         let (isa, lanes) = (self.isa, self.isa.own_lanes());
         let (kept, mut rival) =
             (kept.saturating_add(self.behind), rival.saturating_add(self.behind));
@@ -86,7 +86,7 @@ impl<I: Isa> Pruner<I> {
 
     /// Gives each lane the least of its frame.
     #[inline(always)]
-    fn least(&self, mut values: I::Bytes) -> I::Bytes {
+    fn least(&self, mut values: I::Vector) -> I::Vector {
         for partners in self.partners {
             values = values.min(self.isa.shuffle(values, partners));
         }

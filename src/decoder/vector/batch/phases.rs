@@ -2,10 +2,28 @@
 
 use fearless_simd::prelude::*;
 
-use super::ByteEngine;
-use crate::decoder::vector::isa::{ByteLanes, Isa, Lanes};
+use super::nodes::Nodes;
+use super::prune::Pruner;
+use crate::code::Code;
 use crate::decoder::vector::kernel::{Kernel, hand_up, last_penalties};
-use crate::decoder::vector::schedule::Rule;
+use crate::decoder::vector::lanes::ByteLanes;
+use crate::decoder::vector::schedule::{BLOCK, Rule, Schedule};
+use crate::error::{Result, try_vec};
+
+pub(super) struct Phases<I: ByteLanes, K: Kernel> {
+    isa: I,
+    pub schedule: Schedule,
+    pub nodes: Nodes<I, K>,
+    pub pruner: Pruner<I>,
+    /// Eight decisions a byte, in whole squares.
+    pub decisions: Vec<I::Vector>,
+    /// The lane that a path was in before each byte of its decisions.
+    pub origins: Vec<I::Vector>,
+    /// Eight a vector.
+    parities: Vec<[I::Vector; 2]>,
+    /// [`u8::MAX`] in the lanes that saturation may have changed.
+    pub doubt: I::Vector,
+}
 
 /// What changes at every phase.
 struct Path<V> {
@@ -21,11 +39,42 @@ struct Path<V> {
     doubt: V,
 }
 
-impl<I: Isa, K: Kernel> ByteEngine<I, K> {
+impl<I: ByteLanes, K: Kernel> Phases<I, K> {
+    pub fn new(isa: I, code: &Code) -> Result<Self> {
+        let (length, schedule, zero) =
+            (code.transform_length(), Schedule::new(code, K::FIRST_STEP)?, isa.zero());
+        Ok(Self {
+            isa,
+            nodes: Nodes::new(isa, length)?,
+            pruner: Pruner::new(isa, 1, 0),
+            decisions: try_vec(zero, (length / 8).next_multiple_of(I::WIDTH))?,
+            origins: try_vec(zero, length / 8)?,
+            parities: try_vec([zero; 2], schedule.parity_words)?,
+            doubt: zero,
+            schedule,
+        })
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        self.schedule.memory_bytes()
+            + self.nodes.layers.memory_bytes()
+            + size_of_val(&*self.decisions)
+            + size_of_val(&*self.origins)
+            + size_of_val(&*self.parities)
+    }
+
+    #[inline(always)]
+    pub fn start(&mut self, list: usize, margin: u8) {
+        self.nodes.start(list > 1);
+        self.pruner = Pruner::new(self.isa, list, margin);
+        self.parities.fill([self.isa.zero(); 2]);
+        self.decisions.fill(self.isa.zero());
+    }
+
     /// Goes a pair of steps at a time, which keeps the top node in registers.
     #[inline(always)]
-    pub(super) fn decode_pairs<const SPLITS: bool>(&mut self) {
-        let (isa, length, zero) = (self.isa, self.length(), self.isa.zero());
+    pub fn decode_pairs<const SPLITS: bool>(&mut self) {
+        let (isa, length, zero) = (self.isa, self.schedule.length(), self.isa.zero());
         let mut path = Path {
             stored: [zero; 4],
             before: zero,
@@ -36,16 +85,16 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
             doubt: zero,
         };
         let mut stale = usize::MAX;
-        let first_step = (self.schedule.first + K::FIRST_STEP).min(length - 1);
+        let first_step = self.schedule.start.min(length - 1);
         for step in (first_step & !1..length).step_by(2) {
             let (phase, is_last) = (step + 1 - K::FIRST_STEP, step + 2 == length);
-            let is_free = |phase: usize| self.schedule.phases[phase].rule == Rule::Free;
+            let is_free = |phase: usize| self.schedule.rules[phase + K::FIRST_STEP] == Rule::Free;
             path.stored = [zero; 4];
             if is_free(phase) || is_free(phase.saturating_sub(1)) || is_last {
                 if stale > 2 {
                     path.taken = self.evaluate_lower(step, stale);
                 }
-                let children = self.layers.children(step, std::mem::take(&mut stale), SPLITS);
+                let children = self.nodes.children(step, std::mem::take(&mut stale), SPLITS);
                 K::combine(isa, 0, &children, path.before, &mut path.stored);
             }
             let [zero, one, ..] = hand_up(isa, 2, false, &path.stored, path.before);
@@ -57,10 +106,10 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
             let second = self.decide::<SPLITS>(&mut path, phase, [zero, one]);
             let Path { before, first, .. } = path;
             if !is_last {
-                self.advance(step + 1, K::child_inputs::<ByteLanes<I>>(before, first, second));
+                self.nodes.advance(step + 1, K::child_inputs(before, first, second));
                 (stale, path.before) = (stale.max((step + 1).trailing_ones() as usize), second);
             } else if phase + 1 < length {
-                let children = self.layers.children(step, 0, SPLITS);
+                let children = self.nodes.children(step, 0, SPLITS);
                 let penalties = last_penalties::<_, K>(isa, &children, [before, first, second]);
                 self.decide::<SPLITS>(&mut path, phase + 1, penalties);
             }
@@ -72,15 +121,16 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
     #[inline(always)]
     fn decide<const SPLITS: bool>(
         &mut self,
-        path: &mut Path<I::Bytes>,
+        path: &mut Path<I::Vector>,
         phase: usize,
-        [zero, one]: [I::Bytes; 2],
-    ) -> I::Bytes {
+        [zero, one]: [I::Vector; 2],
+    ) -> I::Vector {
         let isa = self.isa;
-        let bit = match self.schedule.phases[phase].rule {
+        let bit = match self.schedule.rules[phase + K::FIRST_STEP] {
             Rule::Frozen => isa.zero(),
             Rule::Dynamic(parity) => {
-                isa.less(isa.zero(), self.parities[usize::from(parity / 8)] & (1 << (parity % 8)))
+                let byte = self.parities.as_flattened()[usize::from(parity / 8)];
+                isa.less(isa.zero(), byte & (1 << (parity % 8)))
             }
             Rule::Free if SPLITS => self.split(path, [zero, one]),
             Rule::Free => {
@@ -89,10 +139,11 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
             }
         };
         if !self.parities.is_empty() {
-            for flip in self.schedule.flips(phase) {
-                let words = &mut self.parities.as_chunks_mut::<2>().0[usize::from(flip.word)];
-                for (word, mask) in words.iter_mut().zip(flip.mask.to_le_bytes()) {
-                    *word ^= bit & mask;
+            let step = phase + K::FIRST_STEP;
+            for flips in self.schedule.flips(step) {
+                let bytes = &mut self.parities[usize::from(flips.word)];
+                for (byte, mask) in bytes.iter_mut().zip(flips.masks[step % BLOCK].to_le_bytes()) {
+                    *byte ^= bit & mask;
                 }
             }
         }
@@ -108,49 +159,34 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
 
     /// Clones the paths whose rivals win a lane, and returns each lane's bit.
     #[inline(always)]
-    fn split(&mut self, path: &mut Path<I::Bytes>, [zero, one]: [I::Bytes; 2]) -> I::Bytes {
+    fn split(&mut self, path: &mut Path<I::Vector>, [zero, one]: [I::Vector; 2]) -> I::Vector {
         let (isa, bit) = (self.isa, self.isa.less(one, zero));
         let Some(sources) = self.pruner.split([zero.min(one), zero.max(one)], &mut path.doubt)
         else {
             return bit;
         };
-        self.layers.owners.clone_paths(sources);
+        self.nodes.clone_paths(sources);
         let Path { stored: [a, b, c, d], before, first, byte, origin, .. } = path;
         for values in [a, b, c, d, before, first, byte, origin] {
             *values = isa.shuffle(*values, sources);
         }
-        for word in &mut self.parities {
+        for word in self.parities.as_flattened_mut() {
             *word = isa.shuffle(*word, sources);
         }
         isa.shuffle(bit, sources) ^ !isa.equal(sources, isa.own_lanes())
     }
 
     #[inline(never)]
-    fn evaluate_lower(&mut self, step: usize, stale: usize) -> I::Bytes {
+    fn evaluate_lower(&mut self, step: usize, stale: usize) -> I::Vector {
         self.isa.enable(
             #[inline(always)]
             || {
-                self.layers.evaluate_lower(step, stale, &mut self.base);
-                let (taken, sum) = self.base.taken(&self.layers.owners);
+                let (taken, sum) = self.nodes.evaluate(step, stale);
                 if let Some(sum) = sum {
                     self.pruner.rebase(sum, taken);
                 }
                 taken
             },
         )
-    }
-
-    /// Passes the inputs of the top's children down. The first layers are spelt out, as their loops
-    /// would be over before they pay.
-    #[inline(always)]
-    fn advance(&mut self, step: usize, inputs: [I::Bytes; 2]) {
-        self.layers.inputs(1, step % 4 == 3)[..2].copy_from_slice(&inputs);
-        if step % 4 == 3 {
-            self.layers.end_pair(1, step % 8 == 7);
-            if step % 8 == 7 {
-                self.layers.end_pair(2, step % 16 == 15);
-            }
-        }
-        self.layers.advance(3, step);
     }
 }

@@ -1,82 +1,54 @@
-//! List 1 and thinned lists in 8-bit lanes, one for each path: twice the lanes, and few shuffles.
+//! Many frames with list 1 or a thinned list, in 8-bit lanes: one for each path.
 //!
 //! Every other layer is rebased. An entry that saturated is only a lower bound, but at the top it
 //! is still at least 255 less what rebasing has taken. A penalty below that is exact, and so is a
 //! choice that rests on such penalties alone.
 
+mod nodes;
 mod phases;
 mod prune;
+mod rebase;
+mod tiles;
 mod transpose;
 
 use fearless_simd::prelude::*;
 
-use self::prune::Pruner;
-use self::transpose::Square;
-use super::Engine;
-use super::isa::{ByteLanes, Isa, Lanes};
+use self::phases::Phases;
+use self::transpose::{MAX_WIDTH, Square};
+use super::engine::{Engine, Keep};
 use super::kernel::Kernel;
-use super::layout::Capacity;
-use super::owners::LaneOwners;
+use super::lanes::ByteLanes;
 use super::quantise::{BLOCK, Frame, Levels, quantise};
-use super::rebase::EveryOtherLayer;
-use super::schedule::Schedule;
-use super::wide::WideLayers;
 use crate::code::Code;
 use crate::error::{Result, try_vec};
 
-/// The most lanes of any instruction set.
-const MAX_WIDTH: usize = 64;
-
 /// Longer codes saturate too often, and their lanes outgrow the cache.
-pub(crate) fn suits_bytes(code: &Code) -> bool {
+pub(crate) fn suits_batches(code: &Code) -> bool {
     (MAX_WIDTH..=4096).contains(&code.transform_length())
 }
 
-pub(super) struct ByteEngine<I: Isa, K: Kernel> {
-    isa: ByteLanes<I>,
-    schedule: Schedule,
-    layers: WideLayers<ByteLanes<I>, K, LaneOwners<I>>,
-    pruner: Pruner<I>,
+pub(super) struct BatchEngine<I: ByteLanes, K: Kernel> {
+    isa: I,
+    phases: Phases<I, K>,
     /// The lanes of each frame.
     list: usize,
-    base: EveryOtherLayer<ByteLanes<I>>,
     /// Each frame's costs as `i8`, negative where they are for bit 1.
     rows: Vec<u8>,
     /// The first of the code bits that are known to be 0.
     known: usize,
-    /// Eight decisions a byte, and then transposed in squares.
-    decisions: Vec<I::Bytes>,
-    /// The lane that a path was in before each byte of its decisions.
-    origins: Vec<I::Bytes>,
-    /// Eight a vector.
-    parities: Vec<I::Bytes>,
     /// Whether a frame has a cost that its row cannot hold.
     is_clipped: [bool; MAX_WIDTH],
-    /// [`u8::MAX`] in the lanes that saturation may have changed.
-    doubt: I::Bytes,
 }
 
-impl<I: Isa, K: Kernel> ByteEngine<I, K> {
-    const WIDTH: usize = ByteLanes::<I>::WIDTH;
-
+impl<I: ByteLanes, K: Kernel> BatchEngine<I, K> {
     pub fn new(isa: I, code: &Code) -> Result<Self> {
-        let (isa, length, schedule) =
-            (ByteLanes(isa), code.transform_length(), Schedule::new(code)?);
-        let capacity = Capacity { frames: 1, lanes: Self::WIDTH, paths: 1, batched_paths: 0 };
         Ok(Self {
             isa,
-            layers: WideLayers::new(isa, length, capacity, LaneOwners::new(isa, length))?,
-            pruner: Pruner::new(isa, 1, 0),
+            phases: Phases::new(isa, code)?,
             list: 1,
-            base: EveryOtherLayer::new(isa, length)?,
-            rows: try_vec(0, Self::WIDTH * Self::row_stride(length))?,
-            decisions: try_vec(isa.zero(), (length / 8).next_multiple_of(Self::WIDTH))?,
-            parities: try_vec(isa.zero(), 2 * schedule.parity_words)?,
-            origins: try_vec(isa.zero(), length / 8)?,
-            known: length,
+            rows: try_vec(0, I::WIDTH * Self::row_stride(code.transform_length()))?,
+            known: code.sent_positions().end,
             is_clipped: [false; MAX_WIDTH],
-            doubt: isa.zero(),
-            schedule,
         })
     }
 
@@ -86,21 +58,22 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
     }
 
     fn length(&self) -> usize {
-        self.schedule.phases.len()
+        self.phases.schedule.length()
     }
 
     /// Gives each frame's row its lanes of the costs.
     #[inline(always)]
     fn transpose_rows(&mut self) {
         let (isa, length) = (self.isa, self.length());
-        let ((costs, order), shift) = (self.layers.costs(0), self.list.ilog2());
+        let (layers, shift) = (&mut self.phases.nodes.layers, self.list.ilog2());
+        let (costs, order) = (&mut layers.costs[..], &layers.order[..]);
         let mut square = Square::new(isa);
-        for (index, order) in order.chunks_exact(Self::WIDTH).enumerate() {
+        for (index, order) in order.chunks_exact(I::WIDTH).enumerate() {
             square.read_rows(
                 #[inline(always)]
                 |lane| {
-                    let start = (lane >> shift) * Self::row_stride(length) + index * Self::WIDTH;
-                    I::Bytes::from_slice(isa.simd(), &self.rows[start..][..Self::WIDTH])
+                    let start = (lane >> shift) * Self::row_stride(length) + index * I::WIDTH;
+                    I::Vector::from_slice(isa.simd(), &self.rows[start..][..I::WIDTH])
                 },
             );
             square.write_columns(
@@ -123,39 +96,36 @@ impl<I: Isa, K: Kernel> ByteEngine<I, K> {
     #[inline(always)]
     fn transpose_decisions(&mut self) {
         let isa = self.isa;
-        if I::SHUFFLES_BYTES && self.list > 1 {
+        if I::SHUFFLES && self.list > 1 {
             let mut lanes = isa.own_lanes();
-            for (byte, &origin) in self.decisions.iter_mut().zip(&self.origins).rev() {
+            for (byte, &origin) in self.phases.decisions.iter_mut().zip(&self.phases.origins).rev()
+            {
                 (*byte, lanes) = (isa.shuffle(*byte, lanes), isa.shuffle(origin, lanes));
             }
         }
         let mut square = Square::new(isa);
-        for decisions in self.decisions.chunks_exact_mut(Self::WIDTH) {
+        for decisions in self.phases.decisions.chunks_exact_mut(I::WIDTH) {
             square.read_rows(|row| decisions[row]);
             square.write_columns(|column, bytes| decisions[column] = bytes);
         }
     }
-
-    fn lanes(&self, frame: usize) -> std::ops::Range<usize> {
-        frame * self.list..(frame + 1) * self.list
-    }
 }
 
-impl<I: Isa, K: Kernel> Engine for ByteEngine<I, K> {
-    fn batch_frames(&self, list: usize) -> usize {
-        if I::SHUFFLES_BYTES || list == 1 { Self::WIDTH / list } else { 0 }
+impl<I: ByteLanes, K: Kernel> Engine for BatchEngine<I, K> {
+    fn places(&self, list: usize, keep: Keep) -> usize {
+        let can = list == 1 || (I::SHUFFLES && matches!(keep, Keep::Within(_)));
+        if can { I::WIDTH / list } else { 0 }
     }
 
-    fn load(&mut self, frame: usize, input: Frame) -> Levels {
+    fn load(&mut self, place: usize, frame: Frame) -> Levels {
         let (isa, stride) = (self.isa, Self::row_stride(self.length()));
-        self.known = input.sent.end;
-        let row = self.rows[frame * stride..].as_chunks_mut::<BLOCK>().0;
+        let row = self.rows[place * stride..].as_chunks_mut::<BLOCK>().0;
         let levels = isa.enable(
             #[inline(always)]
             || {
                 quantise(
                     isa.simd(),
-                    input,
+                    frame,
                     #[inline(always)]
                     |block, levels, negative| {
                         let (low, high) = ((levels ^ negative) - negative).cast_signed().split();
@@ -164,32 +134,29 @@ impl<I: Isa, K: Kernel> Engine for ByteEngine<I, K> {
                 )
             },
         );
-        self.is_clipped[frame] = levels.largest_cost > 127;
+        self.is_clipped[place] = levels.largest_cost > 127;
         levels
     }
 
-    fn decode_thinned(&mut self, _frames: usize, list: usize, margin: u8) {
+    fn decode(&mut self, list: usize, keep: Keep) {
         let isa = self.isa;
-        (self.list, self.layers.owners.has_clones) = (list, list > 1);
+        self.list = list;
         isa.call(
             #[inline(always)]
             || {
                 self.transpose_rows();
-                self.layers.start(1);
-                self.pruner = Pruner::new(isa, list, margin);
-                self.parities.fill(isa.zero());
-                self.decisions.fill(isa.zero());
+                self.phases.start(list, if let Keep::Within(margin) = keep { margin } else { 0 });
             },
         );
-        if I::SHUFFLES_BYTES && list > 1 {
+        if I::SHUFFLES && list > 1 {
             isa.call(
                 #[inline(always)]
-                || self.decode_pairs::<true>(),
+                || self.phases.decode_pairs::<true>(),
             );
         } else {
             isa.call(
                 #[inline(always)]
-                || self.decode_pairs::<false>(),
+                || self.phases.decode_pairs::<false>(),
             );
         }
         isa.call(
@@ -198,21 +165,21 @@ impl<I: Isa, K: Kernel> Engine for ByteEngine<I, K> {
         );
     }
 
-    fn is_certain(&self, frame: usize) -> bool {
-        !self.is_clipped[frame] && self.lanes(frame).all(|lane| self.doubt[lane] < u8::MAX)
-    }
-
-    fn rank(&self, frame: usize, ranking: &mut Vec<(u16, u16)>) {
+    fn rank(&self, place: usize, ranking: &mut Vec<(u16, u16)>) {
+        let (Phases { pruner, doubt, .. }, lanes) =
+            (&self.phases, place * self.list..(place + 1) * self.list);
         ranking.clear();
-        ranking
-            .extend(self.lanes(frame).map(|lane| (self.pruner.penalty[lane].into(), lane as u16)));
+        if self.is_clipped[place] || lanes.clone().any(|lane| doubt[lane] == u8::MAX) {
+            return;
+        }
+        ranking.extend(lanes.map(|lane| (pruner.penalty[lane].into(), lane as u16)));
         ranking.sort_unstable();
         ranking.truncate(ranking.partition_point(|path| path.0 < u8::MAX.into()).max(1));
     }
 
     fn inputs(&self, lane: u16, inputs: &mut [u64]) {
-        let squares = self.decisions.chunks_exact(Self::WIDTH);
-        for (words, square) in inputs.chunks_mut(Self::WIDTH / 8).zip(squares) {
+        let squares = self.phases.decisions.chunks_exact(I::WIDTH);
+        for (words, square) in inputs.chunks_mut(I::WIDTH / 8).zip(squares) {
             for (word, bytes) in
                 words.iter_mut().zip(square[usize::from(lane)].as_slice().as_chunks().0)
             {
@@ -221,9 +188,9 @@ impl<I: Isa, K: Kernel> Engine for ByteEngine<I, K> {
         }
     }
 
-    fn contradictions(&mut self, frame: usize, codeword: &[u64]) -> usize {
+    fn contradictions(&self, place: usize, codeword: &[u64]) -> usize {
         let (isa, stride) = (self.isa, Self::row_stride(self.length()));
-        let row = self.rows[frame * stride..].as_chunks::<64>().0;
+        let row = self.rows[place * stride..].as_chunks::<64>().0;
         isa.enable(
             #[inline(always)]
             || {
@@ -242,11 +209,6 @@ impl<I: Isa, K: Kernel> Engine for ByteEngine<I, K> {
     }
 
     fn memory_bytes(&self) -> usize {
-        self.schedule.memory_bytes()
-            + self.layers.memory_bytes()
-            + self.rows.len()
-            + size_of_val(&*self.decisions)
-            + size_of_val(&*self.origins)
-            + size_of_val(&*self.parities)
+        self.phases.memory_bytes() + self.rows.len()
     }
 }

@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::MAX_WIDTH;
-use crate::decoder::vector::isa::Lanes;
+use crate::decoder::vector::lanes::Lanes;
 
+/// The most lanes of any instruction set.
+pub(super) const MAX_WIDTH: usize = 64;
 /// The most vectors that are interleaved at once.
 const GROUP: usize = 8;
 

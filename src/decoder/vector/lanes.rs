@@ -1,0 +1,150 @@
+//! What the kernel needs of a vector, and vectors of bytes.
+
+use std::marker::PhantomData;
+use std::ops::BitXor;
+
+use fearless_simd::prelude::*;
+
+/// An instruction set and a vector of unsigned lanes. A bit is a lane of all zeros or all ones.
+pub(super) trait Lanes: Copy + Send + 'static {
+    type Simd: Simd;
+    type Vector: SimdInt<Self::Simd>;
+    /// A bit for each lane, as it is stored.
+    type Bits: Copy + Send + BitXor<Output = Self::Bits>;
+
+    const WIDTH: usize = Self::Vector::LEN;
+    /// The depth at which the nodes of a path take one vector.
+    const ROOT: usize;
+
+    fn simd(self) -> Self::Simd;
+
+    fn no_bits(self) -> Self::Bits;
+
+    fn expand(self, bits: Self::Bits) -> Self::Vector;
+
+    /// Does to stored bits what [`follow`](Self::follow) does.
+    fn follow_bits(self, bits: Self::Bits, sources: Option<Self::Vector>) -> Self::Bits;
+
+    /// Runs `work`, which must be inlined, with the instruction set enabled.
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        self.simd().vectorize(work)
+    }
+
+    /// The same, as a call that stays out of the caller's loop.
+    #[inline(never)]
+    fn call<R>(self, work: impl FnOnce() -> R) -> R {
+        self.enable(work)
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Self::Vector {
+        Self::Vector::splat(self.simd(), Default::default())
+    }
+
+    /// The penalty at which sums saturate.
+    #[inline(always)]
+    fn never(self) -> Self::Vector {
+        !self.zero()
+    }
+
+    /// `options[bit]` in each lane.
+    #[inline(always)]
+    fn pick(self, bit: Self::Vector, options: [Self::Vector; 2]) -> Self::Vector {
+        bit.simd_eq(self.zero()).select(options[0], options[1])
+    }
+
+    /// The bit `a < b` in each lane.
+    #[inline(always)]
+    fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        a.simd_lt(b).select(!self.zero(), self.zero())
+    }
+
+    /// The bit `a == b` in each lane.
+    #[inline(always)]
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        a.simd_eq(b).select(!self.zero(), self.zero())
+    }
+
+    /// The least of these in each lane.
+    #[inline(always)]
+    fn least(self, entries: &[Self::Vector]) -> Self::Vector {
+        let mut least = self.never();
+        for &entry in entries {
+            least = least.min(entry);
+        }
+        least
+    }
+
+    /// Gives each byte that of its source, which is one of the same 16.
+    #[cfg_attr(not(test), inline(always))]
+    // Where tests emulate it lane by lane, inlining takes minutes.
+    #[cfg_attr(test, inline(never))]
+    fn shuffle(self, values: Self::Vector, sources: Self::Vector) -> Self::Vector {
+        self.enable(
+            #[inline(always)]
+            || values.swizzle_dyn_within_blocks(sources.to_bytes()),
+        )
+    }
+
+    /// Where each path has a lane, gives it the value of the lane from which it has inherited.
+    #[inline(always)]
+    fn follow(self, values: Self::Vector, sources: Option<Self::Vector>) -> Self::Vector {
+        match sources {
+            Some(sources) => self.shuffle(values, sources),
+            None => values,
+        }
+    }
+}
+
+/// 8-bit lanes, one for each path.
+pub(super) trait ByteLanes:
+    Lanes<Vector: SimdInt<Self::Simd, Element = u8>, Bits = <Self as Lanes>::Vector>
+{
+    /// Whether `shuffle` is one instruction.
+    const SHUFFLES: bool;
+
+    /// The sources with which `shuffle` moves nothing.
+    #[inline(always)]
+    fn own_lanes(self) -> Self::Vector {
+        Self::Vector::from_fn(self.simd(), |lane| lane as u8 % 16)
+    }
+}
+
+/// The bytes of the vector `V`.
+#[derive(Clone, Copy)]
+pub(super) struct ByteVector<S, V, const SHUFFLES: bool>(pub S, pub PhantomData<V>);
+
+impl<S: Simd, V: SimdInt<S>, const SHUFFLES: bool> Lanes for ByteVector<S, V, SHUFFLES> {
+    type Simd = S;
+    type Vector = V;
+    type Bits = V;
+
+    const ROOT: usize = 0;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    fn no_bits(self) -> V {
+        self.zero()
+    }
+
+    #[inline(always)]
+    fn expand(self, bits: V) -> V {
+        bits
+    }
+
+    #[inline(always)]
+    fn follow_bits(self, bits: V, sources: Option<V>) -> V {
+        self.follow(bits, sources)
+    }
+}
+
+impl<S: Simd, V: SimdInt<S, Element = u8>, const SHUFFLES: bool> ByteLanes
+    for ByteVector<S, V, SHUFFLES>
+{
+    const SHUFFLES: bool = SHUFFLES;
+}

@@ -1,0 +1,44 @@
+//! The soft value of every input when all before it are known to be 0, for designing codes.
+
+use super::alone::penalties;
+use super::contest::WORST;
+use super::lower::Lower;
+use super::paths::Paths;
+use super::upper::Upper;
+use crate::decoder::vector::kernel::Kernel;
+use crate::decoder::vector::schedule::{BLOCK, QUAD};
+use crate::decoder::vector::words::{Isa, Words};
+
+/// Writes for each phase by how much 0 beats 1.
+#[inline(always)]
+pub(super) fn phase_values<S: Isa, K: Kernel>(
+    isa: Words<S>,
+    paths: &mut Paths<S>,
+    lower: &mut Lower<S, K>,
+    values: &mut [i32],
+) {
+    let (upper, length) = (Upper::<S, K>::new(isa, 0), values.len());
+    let mut write = |step: usize, [zero, one]: [u16; 2]| {
+        if let Some(value) = values.get_mut(step.wrapping_sub(K::FIRST_STEP)) {
+            *value = i32::from(one.min(WORST)) - i32::from(zero.min(WORST));
+        }
+    };
+    lower.start();
+    paths.start();
+    for start in (0..length).step_by(BLOCK) {
+        if start > 0 {
+            lower.advance(start - BLOCK, paths.iter(), |_| 0);
+        }
+        lower.evaluate(paths, start);
+        let depth_3 = upper.depth_3(lower.root(start).hand_up(&paths.by_lane[0]));
+        for step in (start..length.min(start + BLOCK)).step_by(QUAD) {
+            let children = upper.depth_1(&upper.depth_2(&depth_3, step & 8 != 0), step & 4 != 0);
+            for (within, [zero, one]) in penalties::<S, K>(isa, children).iter().enumerate() {
+                write(step + within, [zero[0], one[0]]);
+            }
+            if step + QUAD == length {
+                write(length, upper.last_penalties(&children));
+            }
+        }
+    }
+}

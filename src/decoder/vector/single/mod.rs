@@ -1,0 +1,238 @@
+//! One frame with a list of any size, in 16-bit lanes. The time is in proportion to the live paths.
+//!
+//! A frame is decoded in blocks of sixteen steps. For each, the [`lower`] layers bring the sixteen
+//! nodes at depth 4 up to date. Then a [`guess`] decides the block, or else the [`upper`] layers do,
+//! for a path that is [`alone`] or for a [`list`].
+
+mod alone;
+mod contest;
+#[cfg(feature = "sim")]
+mod genie;
+mod guess;
+mod list;
+mod lower;
+mod paths;
+mod tops;
+mod upper;
+
+use fearless_simd::prelude::*;
+use fearless_simd::u16x16;
+
+use self::contest::WIDTH;
+use self::list::List;
+use self::lower::{Lower, total};
+use self::paths::Paths;
+use self::tops::Cut;
+use self::upper::root_inputs;
+use super::engine::{Engine, GeneralEngine, Keep};
+use super::kernel::Kernel;
+use super::lanes::Lanes;
+use super::quantise::{Frame, Levels, quantise};
+use super::schedule::{BLOCK, Schedule};
+use super::words::{Isa, Words};
+use crate::code::Code;
+use crate::error::Result;
+
+pub(super) struct SingleEngine<S: Isa, K: Kernel> {
+    isa: Words<S>,
+    schedule: Schedule,
+    lower: Lower<S, K>,
+    paths: Paths<S>,
+    list: List<S>,
+}
+
+impl<S: Isa, K: Kernel> SingleEngine<S, K> {
+    pub fn new(isa: Words<S>, code: &Code, list: usize) -> Result<Self> {
+        let schedule = Schedule::new(code, K::FIRST_STEP)?;
+        let lower = Lower::new(isa, code.transform_length(), list)?;
+        Ok(Self {
+            isa,
+            lower,
+            paths: Paths::new(isa, &schedule, list)?,
+            list: List::new(isa, list)?,
+            schedule,
+        })
+    }
+
+    /// Decodes the frame. No path that ends past `limit` is of interest.
+    #[inline(always)]
+    fn decode_blocks(&mut self, limit: Option<u32>) {
+        let (isa, blocks, mut index) = (self.isa, self.schedule.blocks.len(), 0);
+        while index < blocks && !self.paths.live.is_empty() {
+            let Self { schedule, lower, paths, list, .. } = self;
+            if paths.live.len() == 1 && list.tops.cut != Cut::Nothing {
+                index = isa.call(
+                    #[inline(always)]
+                    || alone::decode(isa, schedule, index, list.tops.cut, paths, lower),
+                );
+            }
+            let Some(&block) = schedule.blocks.get(index) else { break };
+            index += 1;
+            if block.wanted != 0 {
+                lower.evaluate(paths, block.start);
+            }
+            match block.wanted | block.dynamic {
+                0 => paths.for_each(|_, path| path.history.push(0, BLOCK)),
+                _ => list.decode_block(schedule, &block, paths, lower),
+            }
+            if index < blocks {
+                lower.advance(block.start, paths.iter(), |path| root_inputs::<K>(path.history));
+                lower.claim(block.start, paths);
+                paths.end_block(schedule, &block);
+            }
+            if let Some(limit) = limit.filter(|_| block.wanted != 0) {
+                self.apply_limit(Cut::Past(limit), index == blocks);
+            }
+        }
+    }
+
+    /// Starts to end the paths past a limit, or at the end of the frame finishes doing so.
+    ///
+    /// That gives the others different lanes, which matters where a full list has to break a tie.
+    /// So it waits until the list is unlikely to fill again, and a tie puts the result in doubt.
+    #[inline(always)]
+    fn apply_limit(&mut self, past: Cut, is_last: bool) {
+        let (list, live) = (&mut self.list.tops, &mut self.paths.live);
+        let (size, limit) = (list.size, past.cutoff(self.lower.base));
+        let is_within = |lane: &u16| list.penalty((*lane).into()) <= limit;
+        match list.cut {
+            Cut::Nothing if !is_last => {
+                let within = live.iter().filter(|lane| is_within(lane)).count();
+                if within < live.len() && 4 * within <= 3 * size {
+                    list.cut = past;
+                }
+            }
+            Cut::Past(_) if is_last => live.retain(is_within),
+            _ => {}
+        }
+    }
+
+    /// Calls `visit` with the costs that `codeword` has, a vector at a time.
+    #[inline(always)]
+    fn visit_costs(&self, codeword: &[u64], mut visit: impl FnMut(u16x16<S>)) {
+        let layers = &self.lower.layers;
+        for (order, word) in layers.order.chunks(64 / WIDTH).zip(codeword) {
+            let word = word.reverse_bits();
+            for (part, &place) in order.iter().enumerate() {
+                let [zero, one] = layers.costs[usize::from(place)];
+                visit(self.isa.pick(self.isa.expand((word >> (part * WIDTH)) as u16), [zero, one]));
+            }
+        }
+    }
+}
+
+impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
+    fn places(&self, _list: usize, _keep: Keep) -> usize {
+        1
+    }
+
+    fn load(&mut self, _place: usize, frame: Frame) -> Levels {
+        let (isa, known) = (self.isa, frame.sent.end..frame.soft.len());
+        let (costs, order) = (&mut self.lower.layers.costs[..], &self.lower.layers.order[..]);
+        isa.enable(
+            #[inline(always)]
+            || {
+                let levels = quantise(
+                    isa.simd(),
+                    frame,
+                    #[inline(always)]
+                    |block, levels, negative| {
+                        let (levels, negative) = (levels.split(), negative.split());
+                        let parts = [(levels.0, negative.0), (levels.1, negative.1)];
+                        for (&place, (levels, negative)) in
+                            order.as_chunks::<2>().0[block].iter().zip(parts)
+                        {
+                            let (levels, negative) =
+                                (isa.0.evens_first(levels), isa.0.evens_first(negative));
+                            costs[usize::from(place)] = [levels & !negative, levels & negative];
+                        }
+                    },
+                );
+                for vector in known.start / WIDTH..known.end / WIDTH {
+                    let is_known = u16::MAX << known.start.saturating_sub(vector * WIDTH);
+                    costs[usize::from(order[vector])][1] |= isa.expand(is_known);
+                }
+                levels
+            },
+        )
+    }
+
+    fn decode(&mut self, list: usize, keep: Keep) {
+        self.isa.enable(
+            #[inline(always)]
+            || {
+                let (cut, tail) = match keep {
+                    _ if list == 1 => (Cut::Rivals, None),
+                    Keep::All => (Cut::Nothing, None),
+                    Keep::Contenders | Keep::RivalsOf(_) => (Cut::Nothing, self.schedule.tail),
+                    Keep::Within(margin) => (Cut::Behind(margin.into()), None),
+                };
+                let mut limit = None;
+                if let Keep::RivalsOf(codeword) = keep {
+                    let sum = limit.insert(0);
+                    self.visit_costs(
+                        codeword,
+                        #[inline(always)]
+                        |costs| *sum += total(costs),
+                    );
+                }
+                self.lower.start();
+                self.paths.start();
+                self.list.tops.start(list, cut, tail);
+                self.decode_blocks(limit);
+            },
+        )
+    }
+
+    fn rank(&self, _place: usize, ranking: &mut Vec<(u16, u16)>) {
+        ranking.clear();
+        ranking.extend(
+            self.paths.live.iter().map(|&lane| (self.list.tops.penalty(lane.into()), lane)),
+        );
+        ranking.sort_unstable();
+        let is_tied = || ranking.windows(2).any(|pair| pair[0].0 == pair[1].0);
+        if self.list.tops.is_in_doubt || (matches!(self.list.tops.cut, Cut::Past(_)) && is_tied()) {
+            ranking.clear();
+        }
+    }
+
+    fn inputs(&self, lane: u16, inputs: &mut [u64]) {
+        self.paths.trace(&self.schedule, lane.into(), inputs);
+    }
+
+    fn contradictions(&self, _place: usize, codeword: &[u64]) -> usize {
+        self.isa.enable(
+            #[inline(always)]
+            || {
+                let mut count = self.isa.zero();
+                self.visit_costs(
+                    codeword,
+                    #[inline(always)]
+                    |costs| count += costs.min(1),
+                );
+                total(count) as usize
+            },
+        )
+    }
+
+    fn memory_bytes(&self) -> usize {
+        self.schedule.memory_bytes()
+            + self.lower.layers.memory_bytes()
+            + self.paths.memory_bytes()
+            + self.list.memory_bytes()
+    }
+}
+
+impl<S: Isa, K: Kernel> GeneralEngine for SingleEngine<S, K> {
+    fn refit(&mut self, code: &Code) {
+        self.schedule.refit(code);
+    }
+
+    #[cfg(feature = "sim")]
+    fn phase_values(&mut self, values: &mut [i32]) {
+        self.isa.enable(
+            #[inline(always)]
+            || genie::phase_values(self.isa, &mut self.paths, &mut self.lower, values),
+        )
+    }
+}
