@@ -104,7 +104,7 @@ test-fresh:
 	scripts/in-fresh-debian '$(RELEASE)' sh -c 'make demo && make test'
 
 bench: module
-	cargo bench --locked
+	CVPC_BASELINE=$$(scripts/build-baseline) cargo bench --locked
 	MAKEFLAGS= cmake --build $(out)/gr-cvpc --target benchmark soak -- -s
 
 fuzz:

@@ -6,33 +6,14 @@ mod support;
 use cvpc::{Code, Decoder};
 use support::*;
 
-const ROUNDS: usize = 9;
-
 /// Runs both in turn, and prints the medians of their Mb/s and of its ratio times `factor`.
-fn compare(
-    title: &str,
-    factor: f64,
-    mut first: impl FnMut() -> f64,
-    mut second: impl FnMut() -> f64,
-) {
-    let rounds: Vec<[f64; 2]> = (0..ROUNDS).map(|_| [first(), second()]).collect();
-    let median = |of: &dyn Fn(&[f64; 2]) -> f64| {
-        let mut values: Vec<f64> = rounds.iter().map(of).collect();
-        values.sort_by(f64::total_cmp);
-        values[ROUNDS / 2]
-    };
-    let ratio = factor * median(&|[a, b]| a / b);
-    println!(
-        "  {title:<44}{:>9.3} Mb/s{:>9.3} Mb/s{ratio:>9.2}",
-        median(&|r| r[0]),
-        median(&|r| r[1])
-    );
+fn compare(title: &str, factor: f64, first: impl FnMut() -> f64, second: impl FnMut() -> f64) {
+    let [first, second, ratio] = interleave(first, second);
+    println!("  {title:<44}{first:>9.3} Mb/s{second:>9.3} Mb/s{:>9.2}", factor * ratio);
 }
 
 fn speed(work: Work) -> impl FnMut() -> f64 {
-    let mut job = work.prepare();
-    job.run();
-    move || job.payload_bits() as f64 / job.run().as_secs_f64() / 1e6
+    work.prepare().into_speed()
 }
 
 fn against_gnuradio() {
@@ -78,13 +59,7 @@ fn instruction_sets() {
 fn growth() {
     println!("(1024,512) with list 32, a larger job, its time over n log n × list");
     let base = Work { ebn0_db: -60.0, frames: 128, ..LIST_32 };
-    for (code, list, frames) in [
-        ("1024,512", 256, 16),
-        ("4096,2048", 32, 32),
-        ("16384,8192", 32, 8),
-        ("65536,32768", 32, 2),
-        ("65536,32768", 256, 1),
-    ] {
+    for (code, list, frames) in GROWTH {
         let layers = Code::new(code).unwrap().length().ilog2();
         let factor = f64::from(10 * 32) / f64::from(layers * list);
         compare(

@@ -1,36 +1,19 @@
 //! Workloads that run through the C API, and GNU Radio's decoders to compare them with.
-#![allow(unsafe_code)]
+#![allow(unsafe_code, dead_code)]
 
-use std::ffi::{CString, c_char, c_void};
+mod library;
+
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::ptr::null_mut;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cvpc::sim::Channel;
 use cvpc::{Code, Encoder, Input};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-unsafe extern "C" {
-    fn cvpc_code_new(name: *const c_char, out: *mut *mut c_void) -> u32;
-    fn cvpc_code_free(code: *mut c_void);
-    fn cvpc_decoder_new_with_options(
-        code: *mut c_void,
-        options: &[u32; 4],
-        out: *mut *mut c_void,
-    ) -> u32;
-    fn cvpc_decoder_free(decoder: *mut c_void);
-    fn cvpc_decode(
-        decoder: *mut c_void,
-        soft: *const f32,
-        soft_len: usize,
-        payload: *mut u8,
-        payload_len: usize,
-        reports: *mut c_void,
-        reports_len: usize,
-    ) -> u32;
-}
+pub use self::library::{Handle, Library, time};
 
 /// What to decode, and how.
 #[derive(Clone, Copy)]
@@ -50,9 +33,30 @@ pub const ADAPTIVE: Work = Work { fixed: false, frames: 2048, ..LIST_32 };
 pub const SC: Work = Work { list: 1, ..LIST_32 };
 pub const SC_ONE_FRAME: Work = Work { frames_a_call: 1, ..SC };
 
+/// Larger jobs than list 32 on `1024,512`: the code, the list and the frames.
+pub const GROWTH: [(&str, u32, usize); 5] = [
+    ("1024,512", 256, 16),
+    ("4096,2048", 32, 32),
+    ("16384,8192", 32, 8),
+    ("65536,32768", 32, 2),
+    ("65536,32768", 256, 1),
+];
+
+/// Runs both in turn, and returns the medians of their speeds and of the first's over the second's.
+pub fn interleave(mut first: impl FnMut() -> f64, mut second: impl FnMut() -> f64) -> [f64; 3] {
+    const ROUNDS: usize = 9;
+    let rounds = [(); ROUNDS].map(|()| (first(), second())).map(|(a, b)| [a, b, a / b]);
+    [0, 1, 2].map(|column| {
+        let mut values = rounds.map(|round| round[column]);
+        values.sort_by(f64::total_cmp);
+        values[ROUNDS / 2]
+    })
+}
+
 /// A decoder and its input, ready to time.
 pub struct Job {
-    decoder: *mut c_void,
+    library: Library,
+    decoder: Handle,
     soft: Vec<f32>,
     payload: Vec<u8>,
     /// The soft values and payload bits of one call.
@@ -61,6 +65,10 @@ pub struct Job {
 
 impl Work {
     pub fn prepare(self) -> Job {
+        self.prepare_in(Library::own())
+    }
+
+    pub fn prepare_in(self, library: Library) -> Job {
         let code = Code::new(self.code).unwrap();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         let payload: Vec<u8> =
@@ -70,16 +78,12 @@ impl Work {
         Encoder::new(&code).unwrap().encode(&payload, &mut codeword).unwrap();
         Channel::Awgn.at(self.ebn0_db, code.rate()).unwrap().transmit(&codeword, 1, 0, &mut soft);
 
-        let (name, options) =
-            (CString::new(self.code).unwrap(), [16, self.list, self.fixed.into(), 0]);
-        let (mut handle, mut decoder) = (null_mut(), null_mut());
-        unsafe {
-            assert_eq!(cvpc_code_new(name.as_ptr(), &mut handle), 0);
-            assert_eq!(cvpc_decoder_new_with_options(handle, &options, &mut decoder), 0);
-            cvpc_code_free(handle);
-        }
+        let new: extern "C" fn(Handle, &[u32; 4], &mut Handle) -> u32 =
+            unsafe { library.function(c"cvpc_decoder_new_with_options") };
+        let options = [16, self.list, self.fixed.into(), 0];
+        let decoder = library.make(self.code, |code, out| new(code, &options, out));
         let call = (self.frames_a_call * code.length(), self.frames_a_call * code.payload_bits());
-        Job { decoder, soft, payload, call }
+        Job { library, decoder, soft, payload, call }
     }
 }
 
@@ -88,29 +92,32 @@ impl Job {
         self.payload.len()
     }
 
+    /// Runs it once, and then gives the payload Mb/s of a run each time that it is called.
+    pub fn into_speed(mut self) -> impl FnMut() -> f64 {
+        self.run();
+        move || self.payload_bits() as f64 / self.run().as_secs_f64() / 1e6
+    }
+
     pub fn run(&mut self) -> Duration {
-        let start = Instant::now();
-        for (soft, out) in self.soft.chunks(self.call.0).zip(self.payload.chunks_mut(self.call.1)) {
-            let status = unsafe {
-                cvpc_decode(
-                    self.decoder,
-                    soft.as_ptr(),
-                    soft.len(),
-                    out.as_mut_ptr(),
-                    out.len(),
-                    null_mut(),
-                    0,
-                )
-            };
-            assert_eq!(status, 0);
-        }
-        start.elapsed()
+        let decode: extern "C" fn(Handle, *const f32, usize, *mut u8, usize, Handle, usize) -> u32 =
+            unsafe { self.library.function(c"cvpc_decode") };
+        let calls = self.soft.chunks(self.call.0).zip(self.payload.chunks_mut(self.call.1));
+        time(|| {
+            for (soft, out) in calls {
+                let (input, output) = (soft.as_ptr(), out.as_mut_ptr());
+                assert_eq!(
+                    decode(self.decoder, input, soft.len(), output, out.len(), null_mut(), 0),
+                    0
+                );
+            }
+        })
     }
 }
 
 impl Drop for Job {
     fn drop(&mut self) {
-        unsafe { cvpc_decoder_free(self.decoder) }
+        let free: extern "C" fn(Handle) = unsafe { self.library.function(c"cvpc_decoder_free") };
+        free(self.decoder);
     }
 }
 
