@@ -214,7 +214,6 @@ impl FrameDecoder {
 
     /// The whitened bits, padded to whole runs, of the frame that the last [`Self::decode`] found
     /// likeliest, whether or not it passed its checks.
-    #[allow(dead_code)]
     pub fn best_guess(&mut self) -> &[u8] {
         self.frame.encode_payload();
         self.frame.padded_bits()

@@ -27,9 +27,11 @@
 mod burst;
 mod continuous;
 mod frame;
+mod front;
 mod header;
 mod mixer;
 mod moments;
+mod options;
 mod packet;
 mod pulse;
 mod reassembler;
@@ -39,8 +41,9 @@ mod splitter;
 mod waveform;
 mod window;
 
-pub use burst::{BurstOptions, BurstReceiver, BurstTransmitter};
+pub use burst::{BurstReceiver, BurstTransmitter};
 pub use continuous::{PacketReceiver, PacketTransmitter};
 pub use num_complex::Complex32;
+pub use options::BurstOptions;
 pub use packet::{Counters, MAX_PACKET_BYTES, Packet};
 pub use waveform::Waveform;

@@ -15,6 +15,16 @@ impl<T: Copy> Window<T> {
         Ok(Self { items: try_with_capacity(2 * span)?, start: 0 })
     }
 
+    /// The most items that the reader may need at once.
+    pub fn span(&self) -> usize {
+        self.items.capacity() / 2
+    }
+
+    /// The position of the oldest item.
+    pub fn start(&self) -> i64 {
+        self.start
+    }
+
     /// The position after the newest item.
     pub fn end(&self) -> i64 {
         self.start + self.items.len() as i64

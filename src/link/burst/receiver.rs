@@ -4,59 +4,81 @@ use std::fmt;
 
 use num_complex::Complex32;
 
-use super::BurstOptions;
-use super::clock::MAX_RATE_ERROR;
-use super::demodulator::{Demodulator, Track};
-use super::format::{BLOCK_SYMBOLS, PREAMBLE_SYMBOLS};
-use super::search::{STRETCH_SYMBOLS, Search};
+use super::format::{PREAMBLE, PREAMBLE_SYMBOLS, RUN_SYMBOLS, Slot, frame_symbols};
 use crate::error::try_vec;
-use crate::link::frame::{BLOCK_BITS, FrameDecoder, snr_limit};
-use crate::link::pulse::HALF_BANDWIDTH;
+use crate::link::frame::{FrameDecoder, RUN_BITS, sign};
+use crate::link::front::{
+    Attempt, Candidate, Demodulator, Failures, Intake, Modulation, Prior, RETRIES, Reception,
+    Search, Span, Track, is_enough,
+};
+use crate::link::pulse::RAMP_SYMBOLS;
 use crate::link::reassembler::{Arrival, Reassembler};
-use crate::link::resample::Resampler;
-use crate::link::window::Window;
-use crate::link::{Counters, Packet};
-use crate::{Code, Error, Result};
+use crate::link::{BurstOptions, Counters, Packet};
+use crate::{Code, Result};
 
-/// The bounds on the strength that is worth a decode. With the default search, noise reaches them
-/// once in about 4e4 and 1e7 symbols.
-const THRESHOLDS: (f64, f64) = (13.0, 18.0);
-/// A strength that noise never reaches.
-const CLEAR_STRENGTH: f32 = 30.0;
-
-/// The share of the working sample rate, either side of 0, that the resampler keeps clean.
-const BAND: f64 = 0.34;
-const MAX_WORKING_RATE: f64 = 16.0;
+/// A frame is demodulated in blocks of at most this many runs.
+const BLOCK_RUNS: usize = 34;
+/// Each block's span begins with this many symbols before it: for the first, the preamble.
+const LEAD_SYMBOLS: usize = PREAMBLE_SYMBOLS;
+/// The samples that the receiver may hold, which limits the search of very slow signals.
+const MOST_SAMPLES: usize = 1 << 24;
+/// The strength of a candidate that may begin within a frame that decoded.
+const INTERRUPTING: f32 = 24.0;
 
 /// The burst being demodulated.
+#[derive(Clone, Copy)]
 struct Burst {
+    candidate: Candidate,
+    /// The frames that are done, and what was known of the burst after them.
+    frames: usize,
     track: Track,
-    /// The blocks of the current frame that are in `soft`.
+    /// Whether it is probably more than noise, and so worth more than a quick pass.
+    is_likely: bool,
+    pass: Pass,
+}
+
+/// One attempt at the current frame.
+#[derive(Clone, Copy)]
+struct Pass {
     blocks: usize,
-    /// Whether it is surely a burst, so that its failure counts.
-    clear: bool,
+    track: Track,
+    /// The position after the samples that it has read.
+    end: i64,
+    /// The carrier in the first block.
+    frequency: f64,
+    snr_sum: f32,
+}
+
+impl Pass {
+    fn new(track: Track) -> Self {
+        Self { blocks: 0, track, end: 0, frequency: 0.0, snr_sum: 0.0 }
+    }
 }
 
 /// Finds and decodes a [`BurstTransmitter`](super::BurstTransmitter)'s bursts in complex baseband.
 ///
-/// Each burst is acquired from cold: at any level, phase and delay, with a carrier offset, a clock
-/// error, Doppler drift and a DC spike. NaN, infinities and impulses count as missing samples.
+/// Each burst is acquired from cold, at any level, phase and delay. The receiver learns its echoes,
+/// fading, Doppler drift and clock error, and cuts out tones, impulses and DC. NaN and infinities
+/// count as missing samples.
 pub struct BurstReceiver {
-    resampler: Resampler,
-    /// Input samples for each one of the window.
-    step: f64,
-    /// The input samples taken, and where the current stream began in them and in the window.
-    taken: u64,
-    origin: (u64, i64),
-    samples_per_symbol: usize,
-    window: Window<Complex32>,
+    intake: Intake,
     /// Waits before the current frame, and goes on from there if the frame fails.
     search: Search,
     demodulator: Demodulator,
     decoder: FrameDecoder,
     reassembler: Reassembler,
+    failures: Failures,
     burst: Option<Burst>,
+    /// When the last frame that decoded ended.
+    heard_until: f64,
+    rate: f32,
+    /// A frame's runs, and the blocks that they are cut into.
+    runs: usize,
+    blocks: usize,
     soft: Vec<f32>,
+    /// The bits of the last frame that was decoded, and the decoder's guess at the current one.
+    previous: Vec<u8>,
+    guess: Vec<u8>,
 }
 
 impl BurstReceiver {
@@ -69,40 +91,30 @@ impl BurstReceiver {
     /// Makes a receiver for `code` with these options.
     pub fn with_options(code: &Code, options: BurstOptions) -> Result<Self> {
         options.check()?;
-        if !code.length().is_power_of_two() {
-            return Err(Error::Limit("bursts need a code whose length is a power of two".into()));
-        }
-        let (input_rate, offset) = (options.waveform.samples_per_symbol, options.search_range());
-        let (rate, offset) = if input_rate.fract() == 0.0 && input_rate <= MAX_WORKING_RATE {
-            (input_rate, offset)
-        } else {
-            let rate = ((offset + HALF_BANDWIDTH) / BAND).ceil().clamp(4.0, MAX_WORKING_RATE);
-            (rate, offset.min(rate * BAND - HALF_BANDWIDTH))
-        };
-        let (samples_per_symbol, step) = (rate as usize, input_rate / rate);
         let decoder = FrameDecoder::new(code, options.list_size)?;
-        // The strength of a preamble in the most noise that the code could stand.
-        let weakest = PREAMBLE_SYMBOLS as f64 / (1.0 + 1.0 / snr_limit(code));
-        // Each block can be longer by the clock's error and by its correction.
-        let longest_block = (BLOCK_SYMBOLS as f64 * (1.0 + MAX_RATE_ERROR)) as usize + 3;
-        let frame_symbols = decoder.frame_bits() / BLOCK_BITS * longest_block;
+        let (runs, symbols) =
+            (decoder.frame_bits().div_ceil(RUN_BITS), frame_symbols(decoder.frame_bits()));
+        let blocks = runs.div_ceil(BLOCK_RUNS);
+        // The search must never wait for samples after a burst.
+        let stretch = if PREAMBLE_SYMBOLS + symbols > 1040 { 1024 } else { 512 };
+        let held = stretch + 3 * LEAD_SYMBOLS + symbols * 4 / 3;
+        let intake = Intake::new(&options, held..=held, MOST_SAMPLES)?;
+        let span = LEAD_SYMBOLS + runs.div_ceil(blocks) * RUN_SYMBOLS;
         Ok(Self {
-            resampler: Resampler::new(step, -options.waveform.carrier / input_rate, BAND)?,
-            step,
-            taken: 0,
-            origin: (0, 0),
-            samples_per_symbol,
-            window: Window::new((STRETCH_SYMBOLS + frame_symbols * 5 / 4) * samples_per_symbol)?,
-            search: Search::new(
-                samples_per_symbol,
-                offset as f32,
-                (weakest / 2.0).clamp(THRESHOLDS.0, THRESHOLDS.1) as f32,
-            )?,
-            demodulator: Demodulator::new(samples_per_symbol)?,
-            reassembler: Reassembler::new()?,
-            burst: None,
-            soft: try_vec(0.0, decoder.frame_bits())?,
+            search: Search::new(&intake, &PREAMBLE, stretch)?,
+            demodulator: Demodulator::new(&intake, span)?,
+            intake,
             decoder,
+            reassembler: Reassembler::new()?,
+            failures: Failures::default(),
+            burst: None,
+            heard_until: f64::MIN,
+            rate: code.rate() as f32,
+            runs,
+            blocks,
+            soft: try_vec(0.0, runs * RUN_BITS)?,
+            previous: try_vec(0, runs * RUN_BITS)?,
+            guess: try_vec(0, runs * RUN_BITS)?,
         })
     }
 
@@ -110,12 +122,10 @@ impl BurstReceiver {
     /// returns `None`: then all of `samples` is taken and no packet is waiting.
     pub fn receive(&mut self, samples: &mut &[Complex32]) -> Option<Packet<'_>> {
         while !self.find_packet(false) {
-            let before = samples.len();
-            let added = self.fill(|resampler, output| resampler.process(samples, output));
-            self.taken += (before - samples.len()) as u64;
-            if !added {
+            if samples.is_empty() {
                 return None;
             }
+            self.intake.fill(samples, self.oldest_needed());
         }
         Some(self.reassembler.packet())
     }
@@ -124,20 +134,17 @@ impl BurstReceiver {
     /// unfinished packet. Call it until it returns `None`; then another stream may follow.
     pub fn flush(&mut self) -> Option<Packet<'_>> {
         loop {
-            if self.find_packet(false) {
+            let ended = !self.intake.drain(self.oldest_needed());
+            if self.find_packet(ended) {
                 return Some(self.reassembler.packet());
             }
-            if !self.fill(Resampler::finish) {
-                break;
+            if ended {
+                self.intake.restart();
+                (self.heard_until, self.failures) = (f64::MIN, Failures::default());
+                self.search.restart(self.intake.end());
+                return None;
             }
         }
-        if self.find_packet(true) {
-            return Some(self.reassembler.packet());
-        }
-        self.window.clear();
-        self.origin = (self.taken, self.window.end());
-        self.search.begin_stream(self.window.end());
-        None
     }
 
     /// The totals since the receiver was made.
@@ -145,63 +152,185 @@ impl BurstReceiver {
         self.reassembler.counters()
     }
 
-    /// Adds to the window what `resample` writes, and returns whether that is anything.
-    fn fill(&mut self, resample: impl FnOnce(&mut Resampler, &mut [Complex32]) -> usize) -> bool {
-        let mut block = [Complex32::ZERO; 256];
-        let room = self.window.make_room(self.search.position()).min(block.len());
-        let count = resample(&mut self.resampler, &mut block[..room]);
-        self.window.fill(&mut &block[..count], self.search.position());
-        count > 0
+    fn oldest_needed(&self) -> i64 {
+        let burst = self.burst.as_ref();
+        let frame = burst.map(|burst| burst.track.time_of(self.span(burst.frames, 0).first) as i64);
+        let pulse = (2 * RAMP_SYMBOLS) as f64 * self.intake.period();
+        frame.unwrap_or(i64::MAX).min(self.search.position()) - pulse as i64
     }
 
-    /// Works through the window, and stops when a packet is complete.
+    /// Works through the samples, and stops when a packet is complete.
     fn find_packet(&mut self, ended: bool) -> bool {
-        while let Some(mut burst) = self.burst.take().or_else(|| self.acquire(ended)) {
-            for block in self.soft.chunks_exact_mut(BLOCK_BITS).skip(burst.blocks) {
-                if !ended && self.window.end() < self.demodulator.block_end(&burst.track) {
-                    self.burst = Some(burst);
-                    return false;
-                }
-                self.demodulator.demodulate(&self.window, &mut burst.track, block);
-                burst.blocks += 1;
+        loop {
+            let due =
+                |burst: &Burst| burst.pass.track.end_of(self.span(burst.frames, burst.pass.blocks));
+            if !ended && self.burst.as_ref().is_some_and(|burst| self.intake.end() < due(burst)) {
+                return false;
             }
-            if self.decode_frame(&burst) {
-                return true;
+            match self.burst.take() {
+                Some(burst) if self.advance(burst) => return true,
+                Some(_) => {}
+                None if self.acquire(ended) => {}
+                None => return false,
             }
         }
+    }
+
+    /// Returns whether there is a new burst.
+    fn acquire(&mut self, ended: bool) -> bool {
+        loop {
+            match self.search.peek() {
+                // The data of the last frame often look a little like a preamble.
+                Some(next) if next.time < self.heard_until && next.strength < INTERRUPTING => {
+                    self.search.pop();
+                }
+                None if self.intake.end() >= self.search.needs(ended) => {
+                    self.search.advance(&self.intake);
+                }
+                _ => break,
+            }
+        }
+        self.burst = self.search.pop().map(|candidate| {
+            let track = Track::new(&self.intake, candidate, 0);
+            Burst { candidate, frames: 0, track, is_likely: false, pass: Pass::new(track) }
+        });
+        self.burst.is_some()
+    }
+
+    /// Demodulates the next block, and decodes the frame after its last. Returns whether that
+    /// completes a packet. The burst is kept if it goes on.
+    fn advance(&mut self, mut burst: Burst) -> bool {
+        let reception = self.demodulate(burst.frames, &mut burst.pass, Attempt::Quick, false);
+        if burst.frames == 0 && burst.pass.blocks == 1 {
+            burst.is_likely = reception.is_likely(&burst.candidate);
+            if !reception.is_possible(&burst.candidate) {
+                return false;
+            }
+        }
+        if burst.pass.blocks < self.blocks {
+            self.burst = Some(burst);
+            return false;
+        }
+        let mut has_guess = false;
+        if let Some(complete) = self.decode(&mut burst, &mut has_guess) {
+            return complete;
+        }
+        if burst.frames == 0 && (!burst.is_likely || self.failures.covers(&burst.candidate)) {
+            return false;
+        }
+        let end = burst.pass.end;
+        for (attempt, guided) in RETRIES {
+            if guided && !has_guess {
+                break;
+            }
+            if guided {
+                self.guess.copy_from_slice(self.decoder.best_guess());
+            }
+            burst.pass = Pass { end, ..Pass::new(burst.track) };
+            for _ in 0..self.blocks {
+                self.demodulate(burst.frames, &mut burst.pass, attempt, guided);
+            }
+            if let Some(complete) = self.decode(&mut burst, &mut has_guess) {
+                return complete;
+            }
+        }
+        if burst.frames > 0 || self.failures.add(&burst.candidate, self.intake.period()) {
+            self.reassembler.count_failed_frame();
+        }
+        self.reassembler.abandon();
         false
     }
 
-    fn acquire(&mut self, ended: bool) -> Option<Burst> {
-        let candidate = self.search.next(&self.window, ended)?;
-        let track = self.demodulator.acquire(&self.window, candidate);
-        Some(Burst { track, blocks: 0, clear: candidate.strength >= CLEAR_STRENGTH })
+    /// The first run of `block`.
+    fn run_of(&self, block: usize) -> usize {
+        block * self.runs / self.blocks
     }
 
-    /// Returns whether the frame completes a packet. The burst goes on if the packet does.
-    fn decode_frame(&mut self, &Burst { track, clear, .. }: &Burst) -> bool {
-        let Some(frame) = self.decoder.decode(&self.soft) else {
-            if clear {
-                self.reassembler.count_failed_frame();
-            }
-            self.reassembler.abandon();
-            return false;
+    fn span(&self, frame: usize, block: usize) -> Span {
+        let (first, end) = (self.run_of(block), self.run_of(block + 1));
+        let before = (frame * self.runs + first) as i64 * RUN_SYMBOLS as i64;
+        Span { first: before, len: LEAD_SYMBOLS + (end - first) * RUN_SYMBOLS }
+    }
+
+    /// Writes the soft values of the pass's next block.
+    fn demodulate(
+        &mut self,
+        frame: usize,
+        pass: &mut Pass,
+        attempt: Attempt,
+        guided: bool,
+    ) -> Reception {
+        let (span, runs) = (self.span(frame, pass.blocks), self.run_of(pass.blocks));
+        let symbols = (self.runs * RUN_SYMBOLS) as i64;
+        let start = PREAMBLE_SYMBOLS as i64 + frame as i64 * symbols;
+        let prior = |symbol: i64| match symbol - start {
+            _ if symbol < 0 => Prior::SILENT,
+            ..0 if frame == 0 => Prior::known(PREAMBLE[symbol as usize]),
+            offset if offset >= symbols => Prior::UNKNOWN,
+            offset => match Slot::of((if offset < 0 { offset + symbols } else { offset }) as usize)
+            {
+                Slot::Pilot(bit) => Prior::known(bit),
+                Slot::Data(index) if offset < 0 => Prior::known(self.previous[index]),
+                Slot::Data(index) if guided => {
+                    Prior::of([Prior::GUESSED * sign(self.guess[index]); 2])
+                }
+                Slot::Data(_) => Prior::UNKNOWN,
+            },
         };
-        // A frame that lost its last quarter may still decode, with the next burst in its place.
-        // Going back that far also keeps the next block's lead in the window.
-        let quarter = self.soft.len() / 4 * self.samples_per_symbol;
-        self.search.move_to(track.last_time() as i64 - quarter as i64);
+        // The quick pass decides how much input a frame waits for.
+        if attempt == Attempt::Quick {
+            pass.end = pass.track.end_of(span);
+        }
+        let attempt = if pass.blocks > 0 { attempt.continued() } else { attempt };
+        let reception = self.demodulator.demodulate(
+            (&self.intake, pass.end),
+            &mut pass.track,
+            (span, Modulation::Bpsk),
+            attempt,
+            prior,
+        );
+        let block = self.soft[runs * RUN_BITS..].chunks_mut(RUN_BITS);
+        let firsts = (LEAD_SYMBOLS..span.len).step_by(RUN_SYMBOLS);
+        for (run, first) in block.zip(firsts) {
+            for (soft, symbol) in run.iter_mut().zip(span.first + first as i64..) {
+                *soft = self.demodulator.soft(symbol)[0];
+            }
+        }
+        if pass.blocks == 0 {
+            pass.frequency = pass.track.frequency();
+        }
+        pass.blocks += 1;
+        pass.snr_sum += reception.snr;
+        reception
+    }
+
+    /// Takes the frame if it decodes, and then returns whether it completes a packet.
+    fn decode(&mut self, burst: &mut Burst, has_guess: &mut bool) -> Option<bool> {
+        let soft = &self.soft[..self.decoder.frame_bits()];
+        if !is_enough(soft, self.rate) {
+            return None;
+        }
+        *has_guess = true;
+        let mut frame = self.decoder.decode(soft)?;
+        let Pass { track, frequency, snr_sum, .. } = burst.pass;
+        frame.snr = f64::from(snr_sum / self.blocks as f32).clamp(1e-3, 1e6);
+        let start = burst.candidate.time - RAMP_SYMBOLS as f64 * self.intake.period();
         let arrival = Arrival {
-            position: self.origin.0.saturating_add_signed(
-                ((track.start - self.origin.1 as f64) * self.step).round() as i64,
-            ),
-            frequency_offset: track.first_frequency.unwrap_or_default() as f32,
+            position: self.intake.input_position(start),
+            frequency_offset: (frequency - self.intake.carrier()) as f32,
             inverted: false,
         };
         let complete = self.reassembler.push(&frame, arrival);
-        self.burst =
-            self.reassembler.is_collecting().then_some(Burst { track, blocks: 0, clear: true });
-        complete
+        // A frame that lost its last quarter may still decode, with the next burst in its place.
+        let frames = burst.frames + 1;
+        let next = self.span(frames, 0).first + LEAD_SYMBOLS as i64;
+        self.heard_until = track.time_of(next);
+        self.search.skip_to(track.time_of(next - (self.runs * RUN_SYMBOLS / 4) as i64));
+        if self.reassembler.is_collecting() {
+            self.previous.copy_from_slice(self.decoder.best_guess());
+            self.burst = Some(Burst { frames, track, pass: Pass::new(track), ..*burst });
+        }
+        Some(complete)
     }
 }
 

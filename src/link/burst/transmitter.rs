@@ -4,8 +4,8 @@ use std::fmt;
 
 use num_complex::Complex32;
 
-use super::format::{PILOTS, PREAMBLE, PREAMBLE_SYMBOLS};
-use crate::link::frame::{RUN_BITS, sign};
+use super::format::{PREAMBLE, PREAMBLE_SYMBOLS, Slot, frame_symbols};
+use crate::link::frame::sign;
 use crate::link::shaper::Shaper;
 use crate::link::splitter::{Splitter, check_drained};
 use crate::link::waveform::Waveform;
@@ -42,7 +42,8 @@ impl BurstTransmitter {
     pub fn send(&mut self, packet: &[u8]) -> Result<()> {
         check_drained(self.pending())?;
         let frames = self.splitter.load(packet)?;
-        self.shaper.start(PREAMBLE_SYMBOLS + frames * frame_symbols(&self.splitter))
+        self.shaper
+            .start(PREAMBLE_SYMBOLS + frames * frame_symbols(self.splitter.padded_bits().len()))
     }
 
     /// The samples still to be pulled, the lead-in's included.
@@ -56,22 +57,19 @@ impl BurstTransmitter {
     }
 }
 
-fn frame_symbols(splitter: &Splitter) -> usize {
-    splitter.padded_bits().len() / RUN_BITS * (RUN_BITS + 1)
-}
-
 /// The bit of the burst's symbol `index`. Symbols are asked for in order.
 fn bit(splitter: &mut Splitter, index: usize) -> u8 {
     let Some(index) = index.checked_sub(PREAMBLE_SYMBOLS) else {
         return PREAMBLE[index];
     };
-    let (frame, offset) = (index / frame_symbols(splitter), index % frame_symbols(splitter));
+    let symbols = frame_symbols(splitter.padded_bits().len());
+    let (frame, offset) = (index / symbols, index % symbols);
     if offset == 0 {
         splitter.encode(frame);
     }
-    match (offset / (RUN_BITS + 1), offset % (RUN_BITS + 1)) {
-        (run, RUN_BITS) => PILOTS[run % PILOTS.len()],
-        (run, place) => splitter.padded_bits()[run * RUN_BITS + place],
+    match Slot::of(offset) {
+        Slot::Pilot(bit) => bit,
+        Slot::Data(index) => splitter.padded_bits()[index],
     }
 }
 

@@ -30,3 +30,17 @@ impl Transform {
         self.plan.process_with_scratch(&mut self.values, &mut self.scratch);
     }
 }
+
+/// The longest length up to `most` that transforms quickly. From 500 up it is within 7% of it.
+pub fn fast_length(most: f64) -> usize {
+    let is_fast = |&len: &usize| {
+        let rest = [2, 3, 5, 7].iter().fold(len, |mut rest, factor| {
+            while rest % factor == 0 {
+                rest /= factor;
+            }
+            rest
+        });
+        len % 4 == 0 && rest == 1
+    };
+    (4..=most as usize).rev().find(is_fast).unwrap_or(4)
+}

@@ -11,9 +11,9 @@ const DEFAULT_SEARCH: f64 = 0.02;
 /// How a [`BurstReceiver`](super::BurstReceiver) is set up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BurstOptions {
-    pub(in crate::link) waveform: Waveform,
-    pub(in crate::link) list_size: usize,
-    max_frequency_offset: Option<f32>,
+    pub(super) waveform: Waveform,
+    pub(super) list_size: usize,
+    pub(super) max_frequency_offset: Option<f32>,
 }
 
 impl BurstOptions {
@@ -36,7 +36,7 @@ impl BurstOptions {
     }
 
     /// How far to search either side of the carrier, in cycles a symbol.
-    pub(in crate::link) fn search_range(&self) -> f64 {
+    pub(super) fn search_range(&self) -> f64 {
         let Waveform { samples_per_symbol, sample_rate, .. } = self.waveform;
         let wide =
             sample_rate.map_or(0.0, |hertz| DEFAULT_SEARCH_HERTZ * samples_per_symbol / hertz);
@@ -44,7 +44,7 @@ impl BurstOptions {
         self.max_frequency_offset.map_or(default, f64::from)
     }
 
-    pub(in crate::link) fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         self.waveform.check()?;
         let (samples_per_symbol, limit) =
             (self.waveform.samples_per_symbol, self.waveform.room() as f32);

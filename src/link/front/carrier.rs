@@ -1,0 +1,300 @@
+//! The carrier's frequency and drift over a span of symbols.
+//!
+//! The known symbols, with their signs removed, are a tone on the carrier. The squares of BPSK
+//! symbols are a tone at twice its phase. One search looks for the sweep that fits all such tones
+//! best. The equaliser then follows what is left: the phase, its noise, and fading.
+
+use std::f64::consts::TAU;
+
+use num_complex::{Complex32, Complex64};
+use rustfft::FftDirection::Forward;
+
+use super::baseband::energy_of;
+use super::fft::Transform;
+use crate::error::{Result, try_vec};
+
+/// The tones are summed in groups of this many symbols, and the groups transformed in pairs.
+const GROUP: usize = 8;
+const BINS: usize = 256;
+/// The trial frequencies, in cycles a symbol, and their number either side of 0.
+const FREQUENCY_STEP: f64 = 1.0 / (4 * GROUP * BINS) as f64;
+const FREQUENCY_STEPS: isize = 48;
+/// The step between trial drifts times the span's length squared, and the steps either side of 0
+/// that the groups are short enough for.
+const DRIFT_STEP: f64 = 1.4;
+const DRIFT_STEPS: i32 = 10;
+/// The most drift that is searched, in cycles a symbol per symbol: 230 Hz/s at 1200 baud.
+const MAX_DRIFT: f64 = 1.6e-4;
+/// The paths whose known symbols are used.
+pub const PATHS: usize = 3;
+
+/// How far to look for a change of drift.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Drift {
+    Near,
+    Far,
+    /// What `Far` passes over: a drift that fits only a little better than none, or else none.
+    Otherwise,
+}
+
+/// A frequency that changes steadily.
+#[derive(Clone, Copy, Default)]
+pub struct Sweep {
+    pub frequency: f64,
+    pub drift: f64,
+}
+
+impl Sweep {
+    /// The same sweep, counted from this many symbols later.
+    pub fn after(self, symbols: f64) -> Self {
+        Self { frequency: self.frequency + self.drift * symbols, ..self }
+    }
+
+    /// What undoes it, up to a constant phase, every `step` symbols from the symbol `first` on.
+    fn undoing(self, first: f64, step: f64) -> impl Iterator<Item = Complex32> {
+        let mut phasor = Complex64::ONE;
+        let mut turn = Complex64::cis(-TAU * step * self.after(first + step / 2.0).frequency);
+        let bend = Complex64::cis(-TAU * step * step * self.drift);
+        std::iter::repeat_with(move || {
+            let now = Complex32::new(phasor.re as f32, phasor.im as f32);
+            (phasor, turn) = (phasor * turn, turn * bend);
+            now
+        })
+    }
+
+    /// Takes it off `symbols`, in whose middle it counts from.
+    pub fn remove(self, symbols: &mut [Complex32]) {
+        let undoing = self.undoing(-middle_of(symbols), 1.0);
+        symbols.iter_mut().zip(undoing).for_each(|(symbol, undo)| *symbol *= undo);
+    }
+}
+
+fn middle_of(symbols: &[Complex32]) -> f64 {
+    (symbols.len() - 1) as f64 / 2.0
+}
+
+/// What is known of a span before its carrier is.
+#[derive(Clone, Copy)]
+pub struct Clues<'a> {
+    /// The expected value of each symbol.
+    pub known: &'a [Complex32],
+    /// The delays, in symbols, at which they arrive.
+    pub paths: [Option<isize>; PATHS],
+    pub is_bpsk: bool,
+    /// The symbol, counted from the middle, at which the frequency is nearly right.
+    pub pivot: f64,
+}
+
+/// A sweep, counted from the middle of the span.
+#[derive(Clone, Copy, Default)]
+pub struct Fit {
+    pub sweep: Sweep,
+    /// The tones' power over that of their noise. The best of all sweeps in noise has about 10.
+    pub significance: f32,
+    /// The significance, less a charge for the drift.
+    score: f32,
+}
+
+struct Tone {
+    groups: Vec<Complex32>,
+    is_squared: bool,
+}
+
+pub struct Carrier {
+    transform: Transform,
+    /// Those in use come first.
+    tones: [Tone; PATHS + 1],
+    tone_count: usize,
+    /// The span's length, and what the tones' significance would be without any error of phase.
+    len: usize,
+    ceiling: f32,
+    shifted: Vec<Complex32>,
+    undo: Vec<Complex32>,
+}
+
+impl Carrier {
+    pub fn new(symbols: usize) -> Result<Self> {
+        let groups = || try_vec(Complex32::ZERO, symbols.div_ceil(GROUP));
+        let tone = || groups().map(|groups| Tone { groups, is_squared: false });
+        Ok(Self {
+            transform: Transform::new(BINS, Forward)?,
+            tones: [tone()?, tone()?, tone()?, tone()?],
+            tone_count: 0,
+            len: 0,
+            ceiling: 0.0,
+            shifted: try_vec(Complex32::ZERO, symbols)?,
+            undo: groups()?,
+        })
+    }
+
+    pub fn fit(&mut self, symbols: &[Complex32], clues: Clues, drift: Drift) -> Fit {
+        let wary = self.fit_within(symbols, clues, drift != Drift::Near, true);
+        if drift != Drift::Otherwise {
+            return wary;
+        }
+        let bold = self.fit_within(symbols, clues, true, false);
+        if (bold.sweep.drift - wary.sweep.drift).abs() > 3.0 * self.drift_step() {
+            return bold;
+        }
+        self.sum_groups(symbols, clues);
+        let steady = self.search(clues.pivot, 0, None);
+        Fit { sweep: self.polish(steady.sweep, false), ..steady }
+    }
+
+    fn fit_within(
+        &mut self,
+        symbols: &[Complex32],
+        clues: Clues,
+        is_far: bool,
+        is_wary: bool,
+    ) -> Fit {
+        self.len = symbols.len();
+        let mut shifted = std::mem::take(&mut self.shifted);
+        let mut best = Fit { score: f32::MIN, ..Fit::default() };
+        let stride = 2 * DRIFT_STEPS + 1;
+        let strides = (MAX_DRIFT / self.drift_step() / f64::from(stride)).round() as i32;
+        for centre in outwards(if is_far { strides } else { 0 }).map(|index| index * stride) {
+            let coarse = self.drifting(centre).after(-clues.pivot);
+            if centre == 0 {
+                self.sum_groups(symbols, clues);
+            } else {
+                let shifted = &mut shifted[..symbols.len()];
+                shifted.copy_from_slice(symbols);
+                coarse.remove(shifted);
+                self.sum_groups(shifted, clues);
+            }
+            let found = self.search(clues.pivot, DRIFT_STEPS, is_wary.then_some(centre));
+            if found.score > best.score {
+                let Sweep { frequency, drift } = self.polish(found.sweep, true);
+                let sweep =
+                    Sweep { frequency: frequency + coarse.frequency, drift: drift + coarse.drift };
+                best = Fit { sweep, ..found };
+            }
+            // No far drift can do clearly better than this.
+            if best.score >= self.ceiling / 2.0 {
+                break;
+            }
+        }
+        self.shifted = shifted;
+        best
+    }
+
+    fn drift_step(&self) -> f64 {
+        DRIFT_STEP / (self.len * self.len) as f64
+    }
+
+    fn drifting(&self, steps: i32) -> Sweep {
+        Sweep { frequency: 0.0, drift: f64::from(steps) * self.drift_step() }
+    }
+
+    fn sum_groups(&mut self, symbols: &[Complex32], clues: Clues) {
+        let mean = energy_of(symbols) / symbols.len() as f32;
+        let sources = clues.paths.into_iter().flatten().map(Some);
+        (self.tone_count, self.ceiling) = (0, 0.0);
+        for (tone, path) in self.tones.iter_mut().zip(sources.chain(clues.is_bpsk.then_some(None)))
+        {
+            let mut energy = 0.0;
+            let groups = &mut tone.groups[..symbols.len().div_ceil(GROUP)];
+            for (index, (group, received)) in
+                groups.iter_mut().zip(symbols.chunks(GROUP)).enumerate()
+            {
+                let (mut sum, mut own, mut power) = (Complex32::ZERO, 0.0, 0.0);
+                for (place, symbol) in (index * GROUP..).zip(received) {
+                    let other = match path {
+                        Some(delay) => {
+                            let known = clues.known.get(place.wrapping_add_signed(-delay));
+                            known.map_or(Complex32::ZERO, Complex32::conj)
+                        }
+                        None => *symbol,
+                    };
+                    sum += symbol * other;
+                    own += symbol.norm_sqr() * other.norm_sqr();
+                    power += symbol.norm_sqr();
+                }
+                // A crash of static must not outweigh the rest.
+                let weight = (2.0 * GROUP as f32 * mean / power).min(1.0);
+                let weight = if path.is_none() { weight * weight } else { weight };
+                *group = sum * weight;
+                energy += own * weight * weight;
+            }
+            let scale = if energy > 1e-20 { energy.sqrt().recip() } else { 0.0 };
+            groups.iter_mut().for_each(|group| *group *= scale);
+            self.ceiling += groups.iter().map(|group| group.norm_sqr().sqrt()).sum::<f32>().powi(2);
+            tone.is_squared = path.is_none();
+            self.tone_count += 1;
+        }
+    }
+
+    /// Tries the drifts up to `steps` either side of 0. If it is told the steps that the groups are
+    /// already free of, it charges for the whole drift.
+    fn search(&mut self, pivot: f64, steps: i32, removed: Option<i32>) -> Fit {
+        let mut best = Fit { score: f32::MIN, ..Fit::default() };
+        for step in outwards(steps) {
+            let drifting = self.drifting(step);
+            self.prepare_undo(drifting.after(-pivot));
+            let mut powers = [0.0; 2 * FREQUENCY_STEPS as usize + 1];
+            for tone in &self.tones[..self.tone_count] {
+                self.transform.values.fill(Complex32::ZERO);
+                for (index, value) in tone.undone(&self.undo, self.len).enumerate() {
+                    self.transform.values[index / 2] += value;
+                }
+                self.transform.run();
+                for (power, trial) in powers.iter_mut().zip(-FREQUENCY_STEPS..) {
+                    let bin = if tone.is_squared { trial } else { trial >> 1 };
+                    *power += self.transform.values[bin as usize % BINS].norm_sqr();
+                }
+            }
+            let trials = powers.into_iter().zip(-FREQUENCY_STEPS..);
+            let (significance, trial) = trials.fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a });
+            // Fading and noise look like a little drift, so a drift must fit clearly better.
+            let square = removed.map_or(0.0, |removed| ((removed + step) as f32).powi(2));
+            let score = significance / (1.0 + square / 64.0).min(2.0) - (square / 2.0).min(4.0);
+            if score > best.score {
+                let sweep = Sweep { frequency: trial as f64 * FREQUENCY_STEP, ..drifting };
+                best = Fit { sweep: sweep.after(-pivot), significance, score };
+            }
+            if best.significance > 0.7 * self.ceiling {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Moves a sweep from the search's grid to the peak, by a parabola along each axis.
+    fn polish(&mut self, mut sweep: Sweep, with_drift: bool) -> Sweep {
+        let frequency = Sweep { frequency: 0.1 / self.len as f64, drift: 0.0 };
+        for axis in [frequency, self.drifting(1)].into_iter().take(1 + usize::from(with_drift)) {
+            let moved = |steps: f64| Sweep {
+                frequency: sweep.frequency + steps * axis.frequency,
+                drift: sweep.drift + steps * axis.drift,
+            };
+            let [below, here, above] = [-0.7, 0.0, 0.7].map(|steps| {
+                self.prepare_undo(moved(steps));
+                let sum = |tone: &Tone| tone.undone(&self.undo, self.len).sum::<Complex32>();
+                self.tones[..self.tone_count].iter().map(|tone| sum(tone).norm_sqr()).sum::<f32>()
+            });
+            let bend = 2.0 * here - below - above;
+            if bend > 0.0 {
+                sweep = moved(0.7 * f64::from((above - below) / (2.0 * bend)).clamp(-1.0, 1.0));
+            }
+        }
+        sweep
+    }
+
+    fn prepare_undo(&mut self, sweep: Sweep) {
+        let undoing = sweep.undoing((GROUP as f64 - self.len as f64) / 2.0, GROUP as f64);
+        self.undo.iter_mut().zip(undoing).for_each(|(undo, value)| *undo = value);
+    }
+}
+
+impl Tone {
+    fn undone(&self, undo: &[Complex32], len: usize) -> impl Iterator<Item = Complex32> {
+        let groups = self.groups[..len.div_ceil(GROUP)].iter().zip(undo);
+        groups.map(|(group, undo)| if self.is_squared { group * undo * undo } else { group * undo })
+    }
+}
+
+/// 0, 1, −1, 2, −2 and so on, up to `most`.
+fn outwards(most: i32) -> impl Iterator<Item = i32> {
+    (0..=2 * most).map(|index| if index % 2 == 1 { (index + 1) / 2 } else { -index / 2 })
+}
