@@ -57,7 +57,7 @@ pub fn code_bits_in_frame(code: &Code) -> Result<usize> {
 }
 
 /// The first `len` bits of the whitening sequence.
-fn whitening(len: usize) -> Result<Vec<u8>> {
+pub fn whitening(len: usize) -> Result<Vec<u8>> {
     let mut bits = try_with_capacity(len)?;
     bits.extend(bits_of::<17>(0x1_6a09));
     while bits.len() < len {
@@ -229,7 +229,7 @@ impl FrameDecoder {
 }
 
 /// `value`, negated if `bit` is 1.
-fn flipped(value: f32, bit: u8) -> f32 {
+pub fn flipped(value: f32, bit: u8) -> f32 {
     f32::from_bits(value.to_bits() ^ u32::from(bit) << 31)
 }
 

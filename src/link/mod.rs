@@ -30,6 +30,7 @@ mod frame;
 mod front;
 mod header;
 mod mixer;
+mod modem;
 mod moments;
 mod options;
 mod packet;
@@ -43,6 +44,7 @@ mod window;
 
 pub use burst::{BurstReceiver, BurstTransmitter};
 pub use continuous::{PacketReceiver, PacketTransmitter};
+pub use modem::{Mode, ModemReceiver, ModemTransmitter};
 pub use num_complex::Complex32;
 pub use options::BurstOptions;
 pub use packet::{Counters, MAX_PACKET_BYTES, Packet};

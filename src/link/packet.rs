@@ -1,5 +1,7 @@
 //! What a receiver hands out.
 
+use super::Mode;
+
 /// The longest packet. The shortest has one byte.
 pub const MAX_PACKET_BYTES: usize = 65535;
 
@@ -23,6 +25,8 @@ pub struct Packet<'a> {
     pub frames: usize,
     /// Whether a continuous link's polarity was inverted at the first frame. False for bursts.
     pub inverted: bool,
+    /// The mode of a burst of air format 2, and `None` in format 1.
+    pub mode: Option<Mode>,
 }
 
 /// A receiver's totals since it was made. Noise alone leaves them at 0, and so does a packet that

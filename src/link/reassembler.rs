@@ -101,6 +101,7 @@ impl Reassembler {
             corrected,
             frames,
             inverted: arrival.inverted,
+            mode: None,
         }
     }
 

@@ -21,15 +21,7 @@ impl Splitter {
 
     /// Takes a packet, and returns the number of its frames.
     pub fn load(&mut self, packet: &[u8]) -> Result<usize> {
-        if packet.is_empty() {
-            return Err(Error::WrongLength("the packet is empty; it needs at least 1 byte".into()));
-        }
-        if packet.len() > MAX_PACKET_BYTES {
-            return Err(Error::Limit(format!(
-                "a packet of {} bytes is past the limit of {MAX_PACKET_BYTES}",
-                packet.len()
-            )));
-        }
+        check_packet(packet)?;
         self.load_idle();
         self.message.extend_from_slice(packet);
         self.message.extend(packet_check(packet));
@@ -59,6 +51,20 @@ impl Splitter {
     pub fn padded_bits(&self) -> &[u8] {
         self.encoder.padded_bits()
     }
+}
+
+/// Refuses a packet of a length that no format carries.
+pub fn check_packet(packet: &[u8]) -> Result<()> {
+    if packet.is_empty() {
+        return Err(Error::WrongLength("the packet is empty; it needs at least 1 byte".into()));
+    }
+    if packet.len() > MAX_PACKET_BYTES {
+        return Err(Error::Limit(format!(
+            "a packet of {} bytes is past the limit of {MAX_PACKET_BYTES}",
+            packet.len()
+        )));
+    }
+    Ok(())
 }
 
 /// Refuses a new packet while a transmitter still has output of the last.

@@ -8,6 +8,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use crate::channel::{Path, Random, add_noise, burst, burst_losses, code, random_bytes, seeded};
+use crate::disturbed::air_losses;
 use crate::receiving::{CODES, Receiver, data, totals};
 
 fn link(name: &str, samples_per_symbol: usize) -> (BurstTransmitter, BurstReceiver) {
@@ -54,6 +55,28 @@ fn the_same_holds_at_the_edges_and_between_the_trials_of_the_search() {
         };
         let lost = burst_losses("1024,512", 2, -1.0, 300, path);
         assert!(lost <= 3, "{lost} of 300 lost at {frequency}");
+    }
+}
+
+#[test]
+fn one_receiver_stands_every_kind_of_channel_and_their_mixtures() {
+    for (air, snr_db) in [
+        ("echo", 2.0),
+        ("far-room", 7.0),
+        ("hall", 10.0),
+        ("cycling", 7.0),
+        ("tumble", 20.0),
+        ("hf-poor", 7.0),
+        ("doppler", 2.0),
+        ("loud-tone", 0.0),
+        ("crash", 2.0),
+        ("clicks", 4.5),
+        ("room walking", 15.0),
+        ("echo doppler tone", 4.0),
+        ("loud-tone clicks", 5.0),
+    ] {
+        let lost = air_losses(&format!("{air} noise,snr={snr_db}"), 20);
+        assert!(lost <= 2, "{air}: {lost} of 20 lost");
     }
 }
 

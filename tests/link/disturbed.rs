@@ -1,8 +1,8 @@
-//! Both links at 1200 baud on the models of `cvpc::sim::Air`. The benchmark shares this file.
+//! The links at 1200 baud on the models of `cvpc::sim::Air`. The benchmark shares this file.
 
 use cvpc::link::{
-    BurstOptions, BurstReceiver, BurstTransmitter, Complex32, PacketReceiver, PacketTransmitter,
-    Waveform,
+    BurstOptions, BurstReceiver, BurstTransmitter, Complex32, Mode, ModemReceiver,
+    ModemTransmitter, PacketReceiver, PacketTransmitter, Waveform,
 };
 use cvpc::sim::{Air, AirOptions};
 
@@ -44,22 +44,65 @@ pub fn disturbed_losses(air: &str, count: usize) -> usize {
     count - receiver.counters().packets as usize
 }
 
-/// How many of `count` 48-byte bursts are lost, each with its own draw of the path, of a delay and
-/// of a tuning error.
-#[allow(dead_code)]
+fn waveform() -> Waveform {
+    Waveform::new(4.0).sample_rate(4800.0)
+}
+
+/// Wide enough for the tuning error and the Doppler drift. The default takes longer and finds no more.
+fn search() -> BurstOptions {
+    BurstOptions::with_waveform(waveform(), 32).max_frequency_offset(0.06)
+}
+
+/// A burst between silences, with its own draw of the path, of a delay and of a tuning error.
+fn draw(air: &str, seed: u64, burst: &[Complex32]) -> Vec<Complex32> {
+    let silence = [Complex32::ZERO; 400];
+    let options = AirOptions::new(waveform()).seed(seed);
+    pass(&format!("delay offset {air}"), options, &[&silence[..], burst, &silence].concat())
+}
+
+/// How many of `count` 48-byte bursts of format 1 are lost on such paths.
 pub fn air_losses(air: &str, count: usize) -> usize {
-    let (mut random, waveform) = (seeded(2), Waveform::new(4.0).sample_rate(4800.0));
+    let (mut random, waveform) = (seeded(2), waveform());
     let mut transmitter = BurstTransmitter::with_waveform(&code(CODE), waveform).unwrap();
-    let options = BurstOptions::with_waveform(waveform, 32);
+    let options = search();
     let mut receiver = BurstReceiver::with_options(&code(CODE), options).unwrap();
     for seed in 0..count as u64 {
-        let (sent, silence) = (random_bytes(&mut random, 48), vec![Complex32::ZERO; 400]);
-        let samples = [&silence[..], &burst(&mut transmitter, &sent), &silence].concat();
-        let heard =
-            pass(&format!("delay offset {air}"), AirOptions::new(waveform).seed(seed), &samples);
+        let sent = random_bytes(&mut random, 48);
+        let heard = draw(air, seed, &burst(&mut transmitter, &sent));
         let mut rest = &heard[..];
         while let Some(packet) = receiver.receive(&mut rest) {
             assert_eq!(packet.data, sent);
+        }
+    }
+    while receiver.flush().is_some() {}
+    count - receiver.counters().packets as usize
+}
+
+pub fn modem_burst(
+    transmitter: &mut ModemTransmitter,
+    packet: &[u8],
+    mode: Mode,
+) -> Vec<Complex32> {
+    transmitter.send(packet, mode).unwrap();
+    let mut samples = vec![Complex32::ZERO; transmitter.pending()];
+    assert_eq!(transmitter.pull(&mut samples), samples.len());
+    samples
+}
+
+/// The same for format 2, in noise. Eb is the whole burst's energy over the packet's own bits.
+pub fn modem_losses(air: &str, mode: Mode, len: usize, ebn0_db: f64, count: usize) -> usize {
+    let mut random = seeded(3);
+    let mut transmitter = ModemTransmitter::new(waveform()).unwrap();
+    let mut receiver = ModemReceiver::with_options(search()).unwrap();
+    let sent: Vec<_> = (0..count).map(|_| random_bytes(&mut random, len)).collect();
+    for (packet, seed) in sent.iter().zip(0..) {
+        let burst = modem_burst(&mut transmitter, packet, mode);
+        // The two ramps carry no symbols of their own.
+        let snr_db = ebn0_db + 10.0 * ((8 * len) as f64 / (burst.len() / 4 - 12) as f64).log10();
+        let heard = draw(&format!("{air} noise,snr={snr_db}"), seed, &burst);
+        let mut rest = &heard[..];
+        while let Some(packet) = receiver.receive(&mut rest) {
+            assert!(sent.iter().any(|sent| sent == packet.data));
         }
     }
     while receiver.flush().is_some() {}

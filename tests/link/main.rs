@@ -6,6 +6,7 @@ mod channel;
 mod continuous;
 mod disturbed;
 mod format;
+mod modem;
 mod properties;
 mod receiving;
 mod reference;

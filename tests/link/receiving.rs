@@ -1,6 +1,6 @@
-//! One way to run either receiver.
+//! One way to run any receiver.
 
-use cvpc::link::{BurstReceiver, Complex32, Counters, Packet, PacketReceiver};
+use cvpc::link::{BurstReceiver, Complex32, Counters, ModemReceiver, Packet, PacketReceiver};
 
 /// A packet that no longer borrows its receiver.
 #[derive(Debug, PartialEq)]
@@ -45,6 +45,12 @@ impl Receiver<f32> for PacketReceiver {
 }
 
 impl Receiver<Complex32> for BurstReceiver {
+    fn next(&mut self, input: &mut &[Complex32]) -> Option<Received> {
+        self.receive(input).map(Received::from)
+    }
+}
+
+impl Receiver<Complex32> for ModemReceiver {
     fn next(&mut self, input: &mut &[Complex32]) -> Option<Received> {
         self.receive(input).map(Received::from)
     }

@@ -34,6 +34,8 @@ struct Burst {
     track: Track,
     /// Whether it is probably more than noise, and so worth more than a quick pass.
     is_likely: bool,
+    /// Whether the last frame decoded without its end.
+    has_faded: bool,
     pass: Pass,
 }
 
@@ -162,37 +164,61 @@ impl BurstReceiver {
     /// Works through the samples, and stops when a packet is complete.
     fn find_packet(&mut self, ended: bool) -> bool {
         loop {
-            let due =
-                |burst: &Burst| burst.pass.track.end_of(self.span(burst.frames, burst.pass.blocks));
-            if !ended && self.burst.as_ref().is_some_and(|burst| self.intake.end() < due(burst)) {
+            let Some(burst) = self.burst else {
+                if self.acquire(ended) {
+                    continue;
+                }
                 return false;
-            }
-            match self.burst.take() {
-                Some(burst) if self.advance(burst) => return true,
-                Some(_) => {}
-                None if self.acquire(ended) => {}
-                None => return false,
+            };
+            let due = burst.pass.track.end_of(self.span(burst.frames, burst.pass.blocks));
+            if burst.has_faded && self.is_interrupted(due) {
+                self.reassembler.abandon();
+                self.burst = None;
+            } else if !ended && self.intake.end() < due {
+                return false;
+            } else {
+                self.burst = None;
+                if self.advance(burst) {
+                    return true;
+                }
             }
         }
     }
 
-    /// Returns whether there is a new burst.
-    fn acquire(&mut self, ended: bool) -> bool {
-        loop {
+    /// The next candidate before the instant `before`, as far as the samples up to `end` tell.
+    fn look_ahead(&mut self, before: f64, end: i64, ended: bool) -> Option<Candidate> {
+        while (self.search.position() as f64) < before {
             match self.search.peek() {
                 // The data of the last frame often look a little like a preamble.
                 Some(next) if next.time < self.heard_until && next.strength < INTERRUPTING => {
                     self.search.pop();
                 }
-                None if self.intake.end() >= self.search.needs(ended) => {
-                    self.search.advance(&self.intake);
-                }
-                _ => break,
+                None if end >= self.search.needs(ended) => self.search.advance(&self.intake),
+                next => return next,
             }
         }
+        None
+    }
+
+    /// Whether another burst began in the last frame, so that no more frames are worth waiting for.
+    fn is_interrupted(&mut self, due: i64) -> bool {
+        let next = self.look_ahead(self.heard_until, due.min(self.intake.end()), false);
+        next.is_some_and(|candidate| candidate.is_clear())
+    }
+
+    /// Returns whether there is a new burst.
+    fn acquire(&mut self, ended: bool) -> bool {
+        self.look_ahead(f64::INFINITY, self.intake.end(), ended);
         self.burst = self.search.pop().map(|candidate| {
             let track = Track::new(&self.intake, candidate, 0);
-            Burst { candidate, frames: 0, track, is_likely: false, pass: Pass::new(track) }
+            Burst {
+                candidate,
+                frames: 0,
+                track,
+                is_likely: false,
+                has_faded: false,
+                pass: Pass::new(track),
+            }
         });
         self.burst.is_some()
     }
@@ -328,7 +354,12 @@ impl BurstReceiver {
         self.search.skip_to(track.time_of(next - (self.runs * RUN_SYMBOLS / 4) as i64));
         if self.reassembler.is_collecting() {
             self.previous.copy_from_slice(self.decoder.best_guess());
-            self.burst = Some(Burst { frames, track, pass: Pass::new(track), ..*burst });
+            let agreement = |count: usize| {
+                let pairs = self.soft.iter().zip(&self.previous).rev().take(count);
+                pairs.map(|(soft, &bit)| soft * sign(bit)).sum::<f32>() / count as f32
+            };
+            let has_faded = agreement(2 * RUN_BITS) < agreement(self.soft.len()) / 2.0;
+            self.burst = Some(Burst { frames, track, has_faded, pass: Pass::new(track), ..*burst });
         }
         Some(complete)
     }

@@ -16,7 +16,7 @@ const RATE_WANDER: f64 = 1e-14;
 /// The variance of a measurement, in symbols squared, if all the energy came by other paths.
 const ECHO_VARIANCE: f64 = 0.2;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Clock {
     samples_per_symbol: f64,
     /// The current symbol, and its instant.
@@ -45,6 +45,11 @@ impl Clock {
 
     pub fn symbol(&self) -> f64 {
         self.symbol
+    }
+
+    /// Counts symbols from this many earlier.
+    pub fn renumber(&mut self, symbols: f64) {
+        self.symbol += symbols;
     }
 
     pub fn time_of(&self, symbol: f64) -> f64 {

@@ -50,7 +50,7 @@ pub struct Span {
 }
 
 /// What is known of a burst's timing, carrier and paths.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Track {
     clock: Clock,
     /// Counts from the clock's current symbol.
@@ -71,6 +71,11 @@ impl Track {
             sweep: Sweep { frequency: candidate.frequency, drift: 0.0 },
             echoes: Echoes::new(candidate.dispersion),
         }
+    }
+
+    /// Counts symbols from this many earlier.
+    pub fn renumber(&mut self, symbols: i64) {
+        self.clock.renumber(symbols as f64);
     }
 
     pub fn time_of(&self, symbol: i64) -> f64 {

@@ -9,6 +9,8 @@ use crate::error::{Result, try_with_capacity};
 const PARTS: usize = 32;
 /// A scaled sample beyond this is no signal, and its square could overflow a sum.
 const LARGEST: f32 = 1e15;
+/// The most by which a scaled part is louder or quieter than the median one.
+const WIDEST: f32 = 1e8;
 const RUN_SYMBOLS: f64 = 2.0;
 /// A sample with this many times the typical power is an impulse. One in 1e5 of noise has.
 const IMPULSE_POWER: f32 = 14.0;
@@ -78,51 +80,72 @@ impl Levels {
 
 /// Copies `raw` without its DC and at a level near 1. What is no number becomes 0.
 pub fn normalise(raw: &[Complex32], samples: &mut [Complex32]) {
+    let (part_len, mut parts) = (raw.len().div_ceil(PARTS).max(1), [Part::default(); PARTS]);
+    vectorised!(for (part, raw) in parts.iter_mut().zip(raw.chunks(part_len)) {
+        *part = Part::of(raw);
+    });
     let [mut re, mut im, mut sizes] = [[0.0; PARTS]; 3];
     let mut count = 0;
-    vectorised!(for part in raw.chunks(raw.len().div_ceil(PARTS).max(1)) {
-        let (mean, size) = measure(part);
-        if size.is_normal() {
-            (re[count], im[count], sizes[count]) = (mean.re, mean.im, size);
-            count += 1;
+    for Part { mean, size, .. } in parts.into_iter().filter(|part| part.size.is_normal()) {
+        (re[count], im[count], sizes[count]) = (mean.re, mean.im, size);
+        count += 1;
+    }
+    let typical = median(&mut sizes[..count]);
+    let dc = common_dc([&mut re[..count], &mut im[..count]]);
+    let parts = samples.chunks_mut(part_len).zip(raw.chunks(part_len)).zip(parts);
+    vectorised!(for ((samples, raw), part) in parts {
+        // A part that is nothing like the others must not be rounded away, nor overflow.
+        let dc = if part.size > dc.l1_norm() / 2.0 { dc } else { Complex32::ZERO };
+        let size = typical.min(part.size * WIDEST).max(part.least_size / WIDEST);
+        let scale = size.max(f32::MIN_POSITIVE).recip();
+        for (sample, raw) in samples.iter_mut().zip(raw) {
+            let value = (raw - dc) * scale;
+            let usable = (value.re.abs() < LARGEST) & (value.im.abs() < LARGEST);
+            *sample = if usable { value } else { Complex32::ZERO };
         }
-    });
-    let scale = match median(&mut sizes[..count]) {
-        0.0 => 1.0,
-        size => size.recip(),
-    };
-    let dc = common_dc([&mut re[..count], &mut im[..count]], scale);
-    vectorised!(for (sample, raw) in samples.iter_mut().zip(raw) {
-        let value = raw * scale - dc;
-        let usable = (value.re.abs() < LARGEST) & (value.im.abs() < LARGEST);
-        *sample = if usable { value } else { Complex32::ZERO };
     });
 }
 
-/// The mean, and the mean of the parts' magnitudes, with 0 for what is no number.
-#[inline(always)]
-fn measure(part: &[Complex32]) -> (Complex32, f32) {
-    let ([mut sums, mut sizes], share) = ([[0.0f32; 8]; 2], (part.len() as f32).recip());
-    for chunk in part.as_chunks::<4>().0 {
-        for lane in 0..8 {
-            let value = if lane % 2 == 0 { chunk[lane / 2].re } else { chunk[lane / 2].im };
-            let value = if value.abs() <= f32::MAX { value * share } else { 0.0 };
-            sums[lane] += value;
-            sizes[lane] += value.abs();
+/// What is no number counts as 0 in these.
+#[derive(Clone, Copy, Default)]
+struct Part {
+    mean: Complex32,
+    /// The mean of |re| + |im|, and the least such mean of every fourth sample, which an impulse
+    /// leaves alone.
+    size: f32,
+    least_size: f32,
+}
+
+impl Part {
+    #[inline(always)]
+    fn of(raw: &[Complex32]) -> Self {
+        let chunks = raw.as_chunks::<4>().0;
+        let ([mut sums, mut sizes], share) = ([[0.0f32; 8]; 2], 0.25 / chunks.len() as f32);
+        for chunk in chunks {
+            for lane in 0..8 {
+                let value = if lane % 2 == 0 { chunk[lane / 2].re } else { chunk[lane / 2].im };
+                let value = if value.abs() <= f32::MAX { value * share } else { 0.0 };
+                sums[lane] += value;
+                sizes[lane] += value.abs();
+            }
+        }
+        let total = |first: usize| sums[first..].iter().step_by(2).sum::<f32>();
+        let sizes = [0, 2, 4, 6].map(|lane| sizes[lane] + sizes[lane + 1]);
+        Self {
+            mean: Complex32::new(total(0), total(1)),
+            size: sizes.iter().sum(),
+            least_size: 4.0 * sizes.into_iter().fold(f32::MAX, f32::min),
         }
     }
-    let total = |first: usize| sums[first..].iter().step_by(2).sum::<f32>();
-    let whole = part.len() as f32 / (part.len() / 4 * 4) as f32;
-    (Complex32::new(total(0), total(1)) * whole, sizes.iter().sum())
 }
 
-/// The scaled DC that the parts' means share, or 0 if that is within their scatter. Then it is the
+/// The DC that the parts' means share, or 0 if that is within their scatter. Then it is the
 /// data's own mean, and removing it would distort a strong signal.
-fn common_dc(means: [&mut [f32]; 2], scale: f32) -> Complex32 {
+fn common_dc(means: [&mut [f32]; 2]) -> Complex32 {
     let [(re, re_spread), (im, im_spread)] = means.map(|means| {
         let middle = median(means);
         means.iter_mut().for_each(|mean| *mean = (*mean - middle).abs());
-        (middle * scale, median(means) * scale)
+        (middle, median(means))
     });
     let dc = Complex32::new(re, im);
     if dc.norm() > 1.5 * re_spread.hypot(im_spread) { dc } else { Complex32::ZERO }

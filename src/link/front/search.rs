@@ -262,7 +262,7 @@ impl Search {
         let is_rival = |old: &Candidate| {
             let apart = (old.frequency - new.frequency).abs();
             let same_word =
-                old.is_clear() && new.is_clear() && (old.time - new.time).abs() < reach / 8.0;
+                (old.is_clear() || new.is_clear()) && (old.time - new.time).abs() < reach / 8.0;
             same_word || (old.time - new.time).abs() < reach && apart < 2.0 * HALF_BANDWIDTH
         };
         if self.candidates.iter().any(|old| is_rival(old) && old.rank >= new.rank) {

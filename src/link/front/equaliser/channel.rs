@@ -42,6 +42,12 @@ pub struct Echoes {
     pub dispersion: f32,
 }
 
+impl Default for Echoes {
+    fn default() -> Self {
+        Self::new(0.0)
+    }
+}
+
 impl Echoes {
     pub fn new(dispersion: f32) -> Self {
         let shares = array::from_fn(|tap| f32::from(tap == EARLY));
