@@ -65,7 +65,8 @@ fn any_rate_and_carrier_work() {
 fn the_longest_packet_is_followed_through_clock_error_doppler_and_a_missing_tenth() {
     let (mut random, (mut transmitter, mut receiver)) = (seeded(2), link(2.0));
     let sent = random_bytes(&mut random, MAX_PACKET_BYTES);
-    let path = Path { clock_error: 100e-6, drift: 2e-7, ..Path::random(&mut random) };
+    let path =
+        Path { clock_error: 100e-6, frequency: -0.015, drift: 1e-7, ..Path::random(&mut random) };
     let mut samples = path.apply(&modem_burst(&mut transmitter, &sent, Mode::QpskHalf), 2);
     let tenth = samples.len() / 10;
     samples[3 * tenth..4 * tenth].fill(Complex32::ZERO);

@@ -260,10 +260,10 @@ impl Search {
     fn insert(&mut self, new: Candidate) {
         let reach = PEAK_SYMBOLS * self.period;
         let is_rival = |old: &Candidate| {
-            let apart = (old.frequency - new.frequency).abs();
-            let same_word =
-                (old.is_clear() || new.is_clear()) && (old.time - new.time).abs() < reach / 8.0;
-            same_word || (old.time - new.time).abs() < reach && apart < 2.0 * HALF_BANDWIDTH
+            let overlaps = (old.frequency - new.frequency).abs() < 2.0 * HALF_BANDWIDTH;
+            // A clear signal has images and skirts anywhere in the band.
+            let is_clear = if old.rank >= new.rank { old.is_clear() } else { new.is_clear() };
+            (old.time - new.time).abs() < reach && (overlaps || is_clear)
         };
         if self.candidates.iter().any(|old| is_rival(old) && old.rank >= new.rank) {
             return;

@@ -18,6 +18,8 @@ const RUNS: f64 = 16.0;
 const LINE_POWER: f32 = 20.0;
 /// Lines below this share of the mean power are the skirts of a signal without noise.
 const FLOOR: f32 = 0.01;
+/// The pieces of half a frame, in each of which the tones may be off.
+const PIECES: usize = 16;
 
 /// Finds the lines in a spectrum.
 pub struct Lines(Outliers);
@@ -76,12 +78,25 @@ impl Tones {
                 }
             }
             self.tones.run();
-            let (early, late) = self.tones.values.split_at(half);
-            let found = early.iter().zip(&self.overlap).skip(missing);
-            for (sample, (now, before)) in samples[start..].iter_mut().zip(found) {
-                *sample -= now + before;
+            let (early, late) = self.tones.values.split_at_mut(half);
+            early.iter_mut().zip(&self.overlap).for_each(|(now, before)| *now += before);
+            let pieces = samples[start..].chunks_mut(half.div_ceil(PIECES));
+            for (piece, tones) in pieces.zip(early[missing..].chunks(half.div_ceil(PIECES))) {
+                subtract(tones, piece);
             }
             self.overlap.copy_from_slice(late);
         }
+    }
+}
+
+/// Takes `tones` out of `samples`, unless they are clearly not in them: the transform smears a tone
+/// past the instant at which it is keyed.
+fn subtract(tones: &[Complex32], samples: &mut [Complex32]) {
+    let (mut before, mut after) = (0.0, 0.0);
+    for (sample, tone) in samples.iter().zip(tones) {
+        (before, after) = (before + sample.norm_sqr(), after + (sample - tone).norm_sqr());
+    }
+    if after < 1.5 * before {
+        samples.iter_mut().zip(tones).for_each(|(sample, tone)| *sample -= tone);
     }
 }
