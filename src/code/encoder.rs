@@ -67,18 +67,15 @@ impl Encoder {
     }
 
     /// An encoder with a [`Code::refittable`] of its own.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn refittable(transform_length: usize, crc: Crc) -> Result<Self> {
         Self::new(&Code::refittable(transform_length, crc)?)
     }
 
     /// See [`Code::refit`].
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn refit(&mut self, length: usize, payload_bits: usize) {
         self.code.refit(length, payload_bits);
     }
 
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn code(&self) -> &Code {
         &self.code
     }

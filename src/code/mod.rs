@@ -171,7 +171,6 @@ impl Code {
     }
 
     /// A code that [`refit`](Self::refit) can change. It starts with the whole transform at rate 1.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn refittable(transform_length: usize, crc: Crc) -> Result<Self> {
         shape::check_transform_length(transform_length)?;
         let shape = Shape::punctured(transform_length);
@@ -185,7 +184,6 @@ impl Code {
     /// # Panics
     /// If the code is not [`refittable`](Self::refittable), has no CRC or has a clone, or if the
     /// sizes do not fit each other and its transform.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn refit(&mut self, length: usize, payload_bits: usize) {
         let this = self.unshared();
         let data_bits = payload_bits + this.crc.bits();

@@ -48,7 +48,6 @@ impl Decoder {
 
     /// A decoder for one frame a call, whose code [`refit`](Self::refit) can change. It starts with
     /// the whole transform at rate 1.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn refittable(
         transform_length: usize,
         crc: Crc,
@@ -63,7 +62,6 @@ impl Decoder {
     ///
     /// # Panics
     /// As [`Code::refit`] does.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn refit(&mut self, length: usize, payload_bits: usize) {
         self.0.refit(length, payload_bits);
     }

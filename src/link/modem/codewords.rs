@@ -225,25 +225,3 @@ impl PacketDecoder {
         (self.encoder.bits[place], bit.is_none_or(|bit| self.passed[codeword(bit)].is_some()))
     }
 }
-
-// Until the decoder can be refitted in place.
-trait Refit: Sized {
-    fn refittable(
-        length: usize,
-        crc: crate::code::crc::Crc,
-        options: DecoderOptions,
-    ) -> Result<Self>;
-    fn refit(&mut self, length: usize, payload_bits: usize);
-}
-
-impl Refit for Decoder {
-    fn refittable(_: usize, _: crate::code::crc::Crc, options: DecoderOptions) -> Result<Self> {
-        Self::with_options(&crate::Code::new("16,8,crc=none")?, options)
-    }
-
-    fn refit(&mut self, length: usize, payload_bits: usize) {
-        let code =
-            crate::Code::new(&format!("{length},{payload_bits},crc=32")).expect("it is a code");
-        *self = Self::new(&code, DEFAULT_LIST_SIZE).expect("there is memory");
-    }
-}
