@@ -34,6 +34,20 @@ def archive() -> bytes:
     return file.getvalue()[:2560]
 
 
+def meta_header() -> bytes:
+    """As GNU Radio's File Meta Sink writes it before one complex float."""
+    values = {
+        b"strt": struct.pack(">BQ", 11, 150),
+        b"bytes": struct.pack(">BQ", 11, 8),
+        b"cplx": b"\0",
+        b"type": struct.pack(">BI", 3, 5),
+        b"size": struct.pack(">BI", 3, 8),
+        b"rx_rate": struct.pack(">Bd", 4, 8000),
+    }
+    entries = [b"\x09\7\2\0" + bytes([len(key)]) + key + value for key, value in values.items()]
+    return b"".join(entries).ljust(150, b"\6")
+
+
 def sample_files() -> list[bytes]:
     """Each starts with the number of its file name in the target, and no options."""
     wav = b"RF64\xff\xff\xff\xffWAVEds64" + struct.pack("<IQQ", 16, 100, 12)
@@ -42,7 +56,10 @@ def sample_files() -> list[bytes]:
     header = b"{'descr': '<c8', 'fortran_order': False, 'shape': (2, 3), }\n"
     npy = b"\x93NUMPY\1\0" + struct.pack("<H", len(header)) + header + bytes(48)
     texts = [b"\0\0" + text.encode(encoding) for text in TEXTS for encoding in ("utf-8", "utf-16")]
-    return [*texts, b"\1\0" + wav, b"\2\0" + npy, b"\3\0" + archive(), b"\4\0" + META]
+    kiwi = b"RIFF\0\0\0\0WAVEfmt " + struct.pack("<IHHIIHH", 16, 1, 2, 12000, 48000, 4, 16)
+    kiwi += (b"kiwi\x0a\0\0\0" + bytes(10) + b"data\4\0\0\0" + bytes(4)) * 2
+    recorders = [b"\5\0" + kiwi, b"\5\0" + (meta_header() + bytes(8)) * 2]
+    return [*texts, b"\1\0" + wav, b"\2\0" + npy, b"\3\0" + archive(), b"\4\0" + META, *recorders]
 
 
 def main(folder: Path) -> None:

@@ -6,9 +6,13 @@
 mod formats {
     pub mod compression;
     pub mod files;
+    pub mod input;
     pub mod samples;
     pub mod text;
+    pub mod units;
 }
+#[path = "../../src/bin/cvpc/interrupt.rs"]
+mod interrupt;
 #[path = "../../src/bin/cvpc/messages.rs"]
 mod messages;
 
@@ -32,12 +36,15 @@ static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let &[name, options, ref bytes @ ..] = input else { return };
     let (name, options) = (usize::from(name) % NAMES.len(), usize::from(options));
+    if formats::compression::is_compressed(bytes) {
+        return;
+    }
     let path = FOLDER.path().join(NAMES[name]);
     fs::write(&path, bytes).unwrap();
     let options = ReadOptions {
-        format: None,
         column: Some(options % 4).filter(|&column| column > 0),
         decimal: [None, Some(Decimal::Point), Some(Decimal::Comma)][options / 4 % 3],
+        ..ReadOptions::default()
     };
     if let Ok(mut reader) = Reader::open(&path, options, Format::Cs16) {
         let mut samples = Vec::new();
@@ -46,5 +53,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     if name == 0 {
         assert!(text::whole_numbers(&path).unwrap_or_default().len() <= bytes.len());
+        let whole = text::read_whole(bytes, u32::MAX.into(), &mut Vec::new()).unwrap_or_default();
+        if let Ok(sheet) = text::sheet::Sheet::parse(&whole, &["i", "q"]) {
+            let decimal = sheet.decimal(|_| true);
+            let cells = sheet.rows.iter().flat_map(|(_, cells)| cells);
+            cells.for_each(|(_, cell)| _ = text::sheet::number(cell, decimal));
+        }
     }
 });

@@ -44,7 +44,10 @@ fn encode_writes_the_librarys_codewords() {
 fn every_format_round_trips_through_a_file_and_through_a_pipe() {
     let (folder, data) = (Folder::new(), payload(800));
     folder.write("in", &data);
-    for name in "f32 cf32 f64 i8 i16 cs8 cs16 cu8 bits WAV sigmf sigmf-meta npy csv".split(' ') {
+    for name in
+        "f32 cf32 f64 cf64 u8 i32 cs32 cu16 i8 i16 cs8 cs16 cu8 bits WAV sigmf sigmf-meta npy csv"
+            .split(' ')
+    {
         let files =
             format!("cvpc encode --code $CODE in a.{name}; cvpc decode --code $CODE a.{name}");
         let options = format!("--code $CODE --format {name}");
@@ -119,6 +122,22 @@ fn total_failure_names_the_cause() {
     }
     let line = "cvpc encode --code 128,80 in | cvpc decode --code $CODE";
     folder.run(line).exits(1).says("this code and not another");
+}
+
+#[test]
+fn advice_for_soft_values_is_a_command_that_works() {
+    let (folder, data) = (Folder::new(), payload(80));
+    let soft = with_noise(&symbols(&data), 0.3);
+    for (bytes, changes) in [
+        (stored(&soft, f32::to_be_bytes), "--big-endian"),
+        (stored(&soft, |x| ((-9e3 * x) as i16).to_le_bytes()), "--format i16 --polarity inverted"),
+        ([vec![0; 4 * 11], f32_bytes(&soft)].concat(), "--skip 44"),
+    ] {
+        folder
+            .write("a.bin", bytes)
+            .follow_advice("cvpc decode --code $CODE a.bin", changes)
+            .gives(&data);
+    }
 }
 
 #[test]

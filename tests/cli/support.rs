@@ -11,6 +11,9 @@ use tempfile::TempDir;
 /// Its frames carry 8 bytes.
 pub const CODE: &str = "128,64";
 
+pub const TX: &str = "cvpc tx --code 1024,512";
+pub const RX: &str = "cvpc rx --code 1024,512";
+
 /// An empty folder to run the command in.
 pub struct Folder(TempDir);
 
@@ -34,11 +37,11 @@ impl Folder {
         fs::read(self.path(name)).unwrap()
     }
 
-    /// A shell that runs `line`, with `cvpc` and `$CODE` defined.
+    /// A shell that runs `line`, with `cvpc` and `$CODE` defined. `START=exec cvpc` replaces it.
     pub fn shell(&self, line: &str) -> Command {
         let target = env!("CVPC_TARGET").to_uppercase().replace('-', "_");
         let emulator = env::var(format!("CARGO_TARGET_{target}_RUNNER")).unwrap_or_default();
-        let script = format!("cvpc() {{ {emulator} \"$CVPC\" \"$@\"; }}; {line}");
+        let script = format!("cvpc() {{ $START {emulator} \"$CVPC\" \"$@\"; }}; {line}");
         let mut shell = Command::new("bash");
         shell.args(["-e", "-o", "pipefail", "-c", &script]).current_dir(self.0.path());
         shell.env("CVPC", env!("CARGO_BIN_EXE_cvpc")).env("CODE", CODE);
@@ -49,6 +52,24 @@ impl Folder {
         Run(self.shell(line).output().unwrap())
     }
 
+    /// Runs `line`, which must fail and advise these `changes`, and then the advised command.
+    #[track_caller]
+    pub fn follow_advice(&self, line: &str, changes: &str) -> Run {
+        let messages = self.run(line).says(&format!(" with {changes}:\n")).messages();
+        let (_, arguments) = messages.lines().last().unwrap().trim().split_once(' ').unwrap();
+        let source =
+            line.rsplit_once('|').map_or(String::new(), |(source, _)| format!("{source}|"));
+        self.run(&format!("{source} cvpc {arguments}"))
+    }
+
+    /// What `tx` makes of `data` as I and Q in turn, in noise 26 dB down, with noise before it.
+    pub fn bursts(&self, options: &str, data: &[u8], samples_before: usize) -> Vec<f32> {
+        let sent = self.write("data", data).run(&format!("{TX} {options} data"));
+        let values =
+            [vec![0.0; 2 * samples_before], f32_values(sent.exits(0).output()), vec![0.0; 4000]];
+        with_noise(&values.concat(), 0.02)
+    }
+
     /// Decodes `bytes` from a file of this name. Options may follow the name.
     pub fn decode(&self, name: &str, bytes: impl AsRef<[u8]>) -> Run {
         let file = name.split(' ').next().unwrap();
@@ -57,7 +78,7 @@ impl Folder {
 }
 
 impl Run {
-    fn messages(&self) -> String {
+    pub fn messages(&self) -> String {
         String::from_utf8_lossy(&self.0.stderr).into_owned()
     }
 
@@ -117,4 +138,13 @@ pub fn f32_bytes(values: &[f32]) -> Vec<u8> {
 
 pub fn f32_values(bytes: &[u8]) -> Vec<f32> {
     bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
+}
+
+/// Each of `values`, as the `N` bytes that `store` gives.
+pub fn stored<const N: usize>(values: &[f32], store: impl Fn(f32) -> [u8; N]) -> Vec<u8> {
+    values.iter().copied().flat_map(store).collect()
+}
+
+pub fn i16_bytes(values: &[f32]) -> Vec<u8> {
+    stored(values, |value| ((2e4 * value) as i16).to_le_bytes())
 }

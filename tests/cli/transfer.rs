@@ -5,9 +5,6 @@ use cvpc::link::{BurstReceiver, Complex32};
 
 use crate::support::*;
 
-const TX: &str = "cvpc tx --code 1024,512";
-const RX: &str = "cvpc rx --code 1024,512";
-
 #[test]
 fn a_file_of_any_length_returns_exactly() {
     let folder = Folder::new();
@@ -27,7 +24,10 @@ fn formats_rates_and_carriers_round_trip() {
     for (name, shared, sender) in [
         ("a.cs16", "--sps 16", ""),
         ("a.cs8", "--sps 2.5", ""),
-        ("a.cu8", "--sample-rate 250000 --symbol-rate 9600 --carrier -50000", ""),
+        ("a.cu8", "--sample-rate 250k --symbol-rate 9.6kBd --carrier -50kHz", ""),
+        ("a.cf64", "--symbol-rate 250k --sample-rate 2.4M", ""),
+        ("a.cs32", "", ""),
+        ("a.cu16", "", ""),
         ("a.sigmf", "--symbol-rate 1e5", "--sample-rate 1e6"),
         ("a.npy", "", ""),
         ("a.csv", "", ""),
@@ -65,8 +65,15 @@ fn mistuned_audio_is_received_in_noise() {
     let energy = 40.0 * values.iter().map(|value| value * value).sum::<f32>() / values.len() as f32;
     folder.write("noisy", f32_bytes(&with_noise(&values, (energy / 2.0 / 1.26).sqrt())));
     folder.run(&format!("{RX} {audio} --carrier 1515 -v noisy")).gives(&data).says("offset -1");
-    folder.run(&format!("{RX} {audio} --carrier 1700 noisy")).exits(1).says("--max-offset");
-    folder.run(&format!("{RX} {audio} --carrier 1700 --max-offset 0.2 noisy")).gives(&data);
+    for offset in ["", "--max-offset 0.2", "--max-offset 250Hz", "--max-offset 0.25k"] {
+        folder.run(&format!("{RX} {audio} --carrier 1700 {offset} noisy")).gives(&data);
+    }
+    let narrow = format!("{RX} {audio} --carrier 1700 --max-offset 24Hz noisy");
+    folder.follow_advice(&narrow, "--carrier 1500").gives(&data);
+    folder
+        .run(&format!("{RX} {audio} --carrier 1700 --max-offset 250 noisy"))
+        .exits(2)
+        .says("250Hz");
 }
 
 #[test]
@@ -91,8 +98,49 @@ fn total_failure_names_the_cause() {
     folder.write("in", payload(100));
     folder.run(&format!("{TX} --format cu8 in | {RX}")).exits(1).says("with --format cu8");
     folder.run(&format!("{TX} in | cvpc rx --code 1024,400")).exits(1).says("another code");
-    folder.run(&format!("{TX} --sps 7 in | {RX}")).exits(1).says("4 samples a symbol here");
+    folder.run(&format!("{TX} --sps 7 in | {RX}")).exits(1).says("with --sps 7");
     folder.run(&format!("{TX} --carrier 1500 in a.wav; {RX} a.wav")).exits(2).says("--carrier");
     folder.run(&format!("{TX} --carrier 500 in a.wav")).exits(2).says("from -310 to 1310 Hz");
     folder.run(&format!("{TX} --symbol-rate 1200 in")).exits(2).says("--sample-rate");
+}
+
+#[test]
+fn packets_that_come_twice_or_out_of_order_leave_the_file_whole() {
+    let (folder, data) = (Folder::new(), payload(60));
+    let packet = |number: u8| {
+        let header = [0xf0 + u8::from(number == 2), 0, 0, 0, number];
+        [&header[..], &data[20 * usize::from(number)..][..20]].concat()
+    };
+    folder.write("in", [0, 0, 2, 1, 0, 2].map(packet).concat());
+    let run = folder.run(&format!("{TX} --raw --packet-bytes 25 in | {RX}"));
+    run.gives(&data).says("6 packets (3 repeated").has_no_warning();
+}
+
+#[test]
+fn a_lead_in_may_be_lost() {
+    let (folder, data) = (Folder::new(), payload(300));
+    let audio = "--format f32 --sample-rate 8000 --carrier 1500";
+    let sent = |options: &str| {
+        f32_values(folder.write("in", &data).run(&format!("{TX} {audio} {options} in")).output())
+    };
+    let (plain, keyed) = (sent(""), sent("--lead-in 250ms"));
+    assert!(keyed.len().abs_diff(plain.len() + 2000) <= 1);
+    let start = keyed.iter().position(|value| value.abs() > 0.1).unwrap();
+    folder.write("heard", f32_bytes(&keyed[start + 1900..]));
+    folder.run(&format!("{RX} {audio} heard")).gives(&data);
+    folder.run(&format!("{TX} --lead-in 1 in")).exits(2).says("--sample-rate");
+}
+
+#[test]
+fn an_output_whose_name_misleads_is_described() {
+    let folder = Folder::new();
+    folder.write("in", "hello");
+    for name in ["a.iq", "a.mp3", "a.cf32.gz", "--format cf32 a.cs8"] {
+        folder
+            .run(&format!("{TX} in {name}"))
+            .exits(0)
+            .says("writing I/Q samples as cf32, uncompressed");
+    }
+    assert_eq!(folder.run(&format!("{TX} in b.cf32")).exits(0).messages(), "");
+    folder.run(&format!("{RX} b.cf32 b.wav")).exits(0).says("decoded bytes");
 }

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pmt
 import pytest
 from gnuradio import blocks, gr
 
@@ -123,6 +124,26 @@ def test_gnu_radio_sinks(soft, decode):
     for name, chain in chains.items():
         chain[-1].close()
         assert decode(name) == DATA, name
+
+
+@pytest.mark.parametrize("detached", [False, True])
+@pytest.mark.parametrize("shorts", [False, True])
+def test_gnu_radio_meta_sink(shell, detached, shorts):
+    Path("data").write_bytes(DATA)
+    link = "--code 1024,512 --symbol-rate 9600"
+    samples = np.frombuffer(shell(f"cvpc tx {link} --sample-rate 48k data").stdout, np.complex64)
+    tag = {"offset": 777, "key": pmt.intern("rx_freq"), "value": pmt.from_double(435e6)}
+    source = blocks.vector_source_c(samples.tolist(), tags=[gr.python_to_tag(tag)])
+    size, kind = (4, blocks.GR_FILE_SHORT) if shorts else (8, blocks.GR_FILE_FLOAT)
+    sink = blocks.file_meta_sink(size, "a.dat", 48e3, 1, kind, True, 500, pmt.make_dict(), detached)
+    convert = [blocks.complex_to_interleaved_short(True, 20000)] if shorts else []
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, *convert, sink)
+    flowgraph.run()
+    del flowgraph, sink
+    done = shell(f"cvpc rx {link} a.dat")
+    assert done.stdout == DATA
+    assert b"warning" not in done.stderr
 
 
 @pytest.mark.parametrize("number", ["f32", "f64", "i32", "i16", "u32", "u16", "i8", "u8"])

@@ -5,6 +5,7 @@
 
 mod commands;
 mod formats;
+mod interrupt;
 mod messages;
 
 use std::io;
@@ -12,16 +13,13 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// The exit status of a refusal. It is also clap's for bad arguments.
-const REFUSED: u8 = 2;
-
 fn main() -> ExitCode {
     commands::Cli::parse().run().unwrap_or_else(|error| {
         // A reader that has seen enough, such as `head`, needs no message.
         if !is_broken_pipe(&error) {
             messages::say(format_args!("{error:#}"));
         }
-        ExitCode::from(REFUSED)
+        ExitCode::from(commands::REFUSED)
     })
 }
 

@@ -10,3 +10,8 @@ pub fn say(message: impl Display) {
 pub fn warn(message: impl Display) {
     say(format_args!("warning: {message}"));
 }
+
+/// For a message with a command line, whose file names need not be UTF-8.
+pub fn say_bytes(message: &[u8]) {
+    let _ = io::stderr().write_all(&[b"cvpc: ", message, b"\n"].concat());
+}

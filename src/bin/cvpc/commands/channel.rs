@@ -4,7 +4,6 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use cvpc::link::Waveform;
 use cvpc::sim::{Air, AirOptions};
 
 use super::options::{Force, Paths, finite, positive};
@@ -67,17 +66,18 @@ Models, with their keys in dB, seconds and Hz:
 pub fn run(args: Args) -> Result<ExitCode> {
     let Paths { input, output } = &args.paths;
     let mut reader = Reader::open(input, args.reading, Format::Cf32)?;
-    let (complex, format) =
-        (reader.is_complex(), Format::of_path(output).unwrap_or(reader.format()));
+    let complex = reader.is_complex();
+    let bare = if complex { Format::Cf32 } else { Format::F32 };
+    let format = Format::of_path(output).or(reader.format()).unwrap_or(bare);
     ensure!(
         format != Format::Bits && format.is_complex().is_none_or(|holds| holds == complex),
         "{} samples cannot be written as {format}; give the output another extension",
         if complex { "I/Q" } else { "real" }
     );
     let found = args.waveform.resolve(complex, reader.sample_rate())?;
-    let sample_rate = found.sample_rate.unwrap_or(ASSUMED_SYMBOL_RATE * found.file_sps);
-    let waveform = Waveform::new(found.file_sps).carrier(found.carrier * found.file_sps);
-    let options = AirOptions::new(waveform.sample_rate(sample_rate)).real(!complex).seed(args.seed);
+    let sample_rate = found.sample_rate.unwrap_or(ASSUMED_SYMBOL_RATE * found.sps);
+    let options =
+        AirOptions::new(found.waveform().sample_rate(sample_rate)).real(!complex).seed(args.seed);
     let noise = args.snr.map(|snr| format!("noise,snr={snr}"));
     let description = [&args.models, noise.as_slice()].concat().join(" ");
     let mut air = Air::new(&description, args.power.map_or(options, |power| options.power(power)))?;
@@ -106,9 +106,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 /// The factor that keeps the output from clipping.
 fn gain(format: Format, air: &Air) -> f32 {
-    use Format::{Cf32, F32, F64, Npy, Sigmf, Text};
+    use Format::{Cf32, Cf64, F32, F64, Npy, Sigmf, Text};
     let gain = INTEGER_RMS / air.loudest_power().sqrt();
-    if gain >= 1.0 || matches!(format, F32 | Cf32 | F64 | Sigmf | Npy | Text) {
+    if gain >= 1.0 || matches!(format, F32 | Cf32 | F64 | Cf64 | Sigmf | Npy | Text) {
         return 1.0;
     }
     say(format_args!(

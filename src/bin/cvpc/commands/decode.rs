@@ -4,17 +4,24 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use clap::ValueEnum;
 use cvpc::{Code, Decoder, DecoderOptions, Report, Verdict};
 use num_complex::Complex32;
 
+use super::amend::{self, Amendment};
 use super::options::{CodeName, Force, ListSize, Paths};
 use crate::formats::files;
-use crate::formats::kind::Kind;
-use crate::formats::samples::{Format, ReadOptions, Reader};
-use crate::messages;
+use crate::formats::kind::{self, Kind};
+use crate::formats::samples::{Format, ReadOptions, Reader, guess};
+use crate::{interrupt, messages};
 
 /// The frames that are tried again in other ways when all have failed.
 const TRIAL_FRAMES: usize = 6;
+const TRIAL_LIST: usize = 4;
+/// This much of a pipe holds them, in any format.
+const TRIAL_BYTES: usize = 1 << 23;
+/// The start of the frames is sought at so many places, divided by their length.
+const SHIFTED_VALUES: usize = 1 << 20;
 
 /// Decode soft values, positive for bit 1, into bytes
 ///
@@ -52,8 +59,8 @@ enum Polarity {
 }
 
 impl Args {
-    fn decoder(&self, code: &Code, polarity: Polarity) -> cvpc::Result<Decoder> {
-        let options = DecoderOptions::new(self.list.size).fixed_list(self.fixed_list);
+    fn decoder(&self, code: &Code, list_size: usize, polarity: Polarity) -> cvpc::Result<Decoder> {
+        let options = DecoderOptions::new(list_size).fixed_list(self.fixed_list);
         let polarity = match polarity {
             Polarity::Normal => cvpc::Polarity::Normal,
             Polarity::Inverted => cvpc::Polarity::Inverted,
@@ -75,11 +82,14 @@ struct Tally {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let code = args.code.resolve()?;
-    let mut decoder = args.decoder(&code, args.polarity)?;
-    let mut reader = Reader::open(&args.paths.input, args.reading, Format::F32)?;
+    let mut decoder = args.decoder(&code, args.list.size, args.polarity)?;
+    interrupt::catch()?;
+    let mut reader =
+        Reader::open_keeping(&args.paths.input, args.reading, Format::F32, TRIAL_BYTES)?;
     let inputs = [reader.paths(), &[args.code.path().into()]].concat();
     args.force.check(&args.paths.output, Kind::Payload, &inputs)?;
     let mut output = files::create(&args.paths.output, &inputs)?;
+    kind::announce_payload(&args.paths.output);
     let mut write = |bits: &[u8]| {
         let byte =
             |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum();
@@ -103,6 +113,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
     };
     write(&bits)?;
+    interrupt::release();
     outcome?;
 
     if !samples.is_empty() {
@@ -121,7 +132,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if let Some(advice) = check_values(&tally.head, all_failed) {
         messages::say(advice);
     } else if all_failed {
-        messages::say(find_cause(&args, &code, &reader, &tally.head));
+        messages::say_bytes(&find_cause(&args, &code, &reader));
     }
     Ok(super::status(tally.failed == 0 && !all_failed))
 }
@@ -182,31 +193,75 @@ fn check_values(samples: &[Complex32], all_failed: bool) -> Option<&'static str>
 }
 
 /// Tries the likely mistakes on the first frames.
-fn find_cause(args: &Args, code: &Code, reader: &Reader, head: &[Complex32]) -> String {
-    let errors = |polarity, samples: &[Complex32]| {
-        let samples = &samples[..samples.len().min(TRIAL_FRAMES * code.length())];
-        let mut decoder = args.decoder(code, polarity).ok()?;
-        let reports = decode_frames(code, &mut decoder, samples, &mut Vec::new()).ok()?;
-        // With a short CRC, noise passes now and then.
-        let passed = reports.iter().filter(|report| report.verdict == Verdict::Passed).count();
-        (2 * passed > reports.len()).then(|| reports.iter().map(|report| report.corrected).sum())
+fn find_cause(args: &Args, code: &Code, reader: &Reader) -> Vec<u8> {
+    let flags = |reading: ReadOptions, polarity: Polarity| {
+        let name = polarity.to_possible_value().map(|value| value.get_name().to_owned());
+        [amend::reading_flags(reading), vec![("--polarity", name)]].concat()
     };
-    let (opposite, name) = match args.polarity {
-        Polarity::Inverted => (Polarity::Normal, "normal"),
-        _ => (Polarity::Inverted, "inverted"),
-    };
-    let format = reader.format();
-    if errors(opposite, head).is_some() {
-        format!("the sign is inverted: the frames pass with --polarity {name}")
-    } else if let Some(other) = reader.find_format(|samples, _| errors(args.polarity, samples)) {
-        format!("wrong format: the input was read as {format}, and passes with --format {other}")
-    } else {
-        format!(
+    let given = flags(args.reading, args.polarity);
+    let opposite =
+        if args.polarity == Polarity::Inverted { Polarity::Normal } else { Polarity::Inverted };
+    let mut passing = Vec::new();
+    for polarity in [args.polarity, opposite] {
+        let Ok(mut decoder) = args.decoder(code, args.list.size.min(TRIAL_LIST), polarity) else {
+            continue;
+        };
+        for (reading, max_shift) in other_readings(args.reading, code, reader) {
+            let Ok(mut again) = reader.again(reading) else { continue };
+            let (mut samples, wanted) = (Vec::new(), TRIAL_FRAMES * code.length());
+            while samples.len() < wanted + max_shift && matches!(again.read(&mut samples), Ok(true))
+            {
+            }
+            let found = (0..=max_shift.min(samples.len())).find_map(|shift| {
+                let frames = &samples[shift..samples.len().min(shift + wanted)];
+                let reports = decode_frames(code, &mut decoder, frames, &mut Vec::new()).ok()?;
+                // Noise passes a CRC now and then, and the more often the more is tried.
+                let passed = reports.iter().filter(|it| it.verdict == Verdict::Passed).count();
+                let is_sure =
+                    2 * passed > reports.len() && (shift == 0 || passed * code.crc_bits() >= 32);
+                is_sure.then(|| (shift, reports.iter().map(|it| it.corrected).sum::<usize>()))
+            });
+            if let Some((shift, corrected)) = found {
+                let bytes = again.headerless().and_then(Format::sample_bytes).unwrap_or(0);
+                let reading = ReadOptions { skip: reading.skip + shift as u64 * bytes, ..reading };
+                passing.push((corrected, Amendment::new(&given, &flags(reading, polarity))));
+            }
+        }
+    }
+    passing.retain(|(_, amendment)| amendment.weight() > 0.0);
+    match passing.iter().min_by_key(|(corrected, it)| (*corrected, (10.0 * it.weight()) as u32)) {
+        Some((_, amendment)) => amendment.advice("passes"),
+        None => format!(
             "nothing decodes, and an inverted sign is not the cause. Check that the sender used this \
              code and not another (`cvpc info` gives the fingerprint {:016x}), that the format is \
-             {format}, that the first frame starts at the first value, that a table has a frame a \
+             {}, that the first frame starts at the first value, that a table has a frame a \
              row, and that the signal is strong enough. Bursts from `cvpc tx` need `cvpc rx`.",
-            code.fingerprint()
+            code.fingerprint(),
+            reader.format_name()
         )
+        .into(),
     }
+}
+
+/// The ways to read the input that are worth a trial, and how many samples late frames may start.
+fn other_readings(given: ReadOptions, code: &Code, reader: &Reader) -> Vec<(ReadOptions, usize)> {
+    let Some(own) = reader.headerless() else { return vec![(given, 0)] };
+    let with = |format: Format, big_endian, skip| {
+        let format = Some(format).filter(|&format| format != own).or(given.format);
+        ReadOptions { format, big_endian, skip, ..given }
+    };
+    let max_shift = (code.length() - 1).min(SHIFTED_VALUES / code.length());
+    let formats = Format::value_variants().iter().filter(|&&it| it != own && it != Format::Sigmf);
+    let mut readings = vec![(given, max_shift)];
+    readings.extend(formats.map(|&format| (with(format, false, given.skip), 0)));
+    let pieces = reader.bytes_again().map(guess::pieces).unwrap_or_default();
+    for (rank, guess) in guess::rank(&pieces).into_iter().take(3).enumerate() {
+        for format in guess.real.into_iter().chain([guess.complex]) {
+            let is_given =
+                (format, guess.big_endian, guess.skip) == (own, given.big_endian, given.skip);
+            let max_shift = if rank == 0 && !is_given { max_shift / 4 } else { 0 };
+            readings.push((with(format, guess.big_endian, guess.skip), max_shift));
+        }
+    }
+    readings
 }

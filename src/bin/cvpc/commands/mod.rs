@@ -1,5 +1,6 @@
 //! The subcommands. Each is a module with its `Args` and its `run`.
 
+mod amend;
 mod channel;
 mod complexity;
 mod decode;
@@ -10,7 +11,6 @@ mod manual;
 mod merge;
 mod options;
 mod plot;
-mod resample;
 mod rx;
 mod simulate;
 mod tx;
@@ -20,6 +20,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
+
+/// The exit status of a refusal. It is also clap's for bad arguments.
+pub const REFUSED: u8 = 2;
 
 /// Convolutional polar codes: encode, decode, send, receive, simulate and design
 #[derive(Parser)]

@@ -7,11 +7,24 @@ use flate2::read::MultiGzDecoder;
 
 use super::files;
 
-pub const EXTENSIONS: [&str; 3] = ["gz", "zst", "zstd"];
+const EXTENSIONS: [&str; 3] = ["gz", "zst", "zstd"];
+
+/// `path` with each of the extensions.
+pub fn compressed_names(path: &Path) -> [PathBuf; 3] {
+    EXTENSIONS.map(|extension| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(format!(".{extension}"));
+        name.into()
+    })
+}
 
 /// `path` without an extension that only says it is compressed.
 pub fn plain_name(path: &Path) -> PathBuf {
     if files::has_extension(path, &EXTENSIONS) { path.with_extension("") } else { path.into() }
+}
+
+pub fn is_compressed(start: &[u8]) -> bool {
+    is_gzip(start) || is_zstd(start)
 }
 
 fn is_gzip(start: &[u8]) -> bool {

@@ -91,7 +91,7 @@ fn identify(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle>
     }
 }
 
-fn is_regular(file: &File) -> bool {
+pub fn is_regular(file: &File) -> bool {
     file.metadata().is_ok_and(|metadata| metadata.is_file())
 }
 
@@ -112,6 +112,11 @@ impl Output {
     /// Drops the old contents, for a result that may be empty.
     pub fn clear(&mut self) -> io::Result<()> {
         if std::mem::take(&mut self.is_stale) { self.file.set_len(0) } else { Ok(()) }
+    }
+
+    /// Whether it is a pipe, a terminal or a device, where someone may be waiting.
+    pub fn is_live(&self) -> bool {
+        !is_regular(&self.file)
     }
 
     pub fn is_terminal(&self) -> bool {

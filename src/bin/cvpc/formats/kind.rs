@@ -63,11 +63,17 @@ pub fn check(path: &Path, new: Kind) -> Result<()> {
     bail!("{}: {what}. {order}; --force replaces it", files::cannot_write(path))
 }
 
+/// Says what goes to an output of decoded bytes whose name suggests samples.
+pub fn announce_payload(path: &Path) {
+    if has_recording_name(path) {
+        files::announce(path, "the decoded bytes as they were sent, and not samples,");
+    }
+}
+
 /// Whether the name is that of samples and of nothing else.
-pub fn has_recording_name(path: &Path) -> bool {
-    let path = compression::plain_name(path);
-    Format::of_path(&path).is_some_and(|format| format != Format::Text)
-        || files::has_extension(&path, &RECORDING_EXTENSIONS)
+fn has_recording_name(path: &Path) -> bool {
+    Format::of_path(path).is_some_and(|format| format != Format::Text)
+        || files::has_extension(&compression::plain_name(path), &RECORDING_EXTENSIONS)
 }
 
 fn contents(path: &Path) -> Result<Held> {

@@ -2,6 +2,7 @@
 
 pub mod compression;
 pub mod files;
+pub mod input;
 pub mod kind;
 pub mod results;
 pub mod samples;

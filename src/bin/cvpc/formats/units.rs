@@ -1,4 +1,4 @@
-//! Rates as people type them, and as recorders put them in file names.
+//! Rates and times as people type them.
 
 const UNITS: [&str; 9] = ["hz", "sps", "sa/s", "s/s", "sym/s", "baud", "bd", "bps", "s"];
 /// As in `rtl_sdr`, a small `m` is mega too.
@@ -15,6 +15,16 @@ pub fn hertz(text: &str) -> Option<f64> {
         None => text.parse().ok()?,
     };
     value.is_finite().then_some(value)
+}
+
+/// Reads `0.25`, `0.25s` or `250ms`.
+pub fn seconds(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let (number, divisor) = match text.strip_suffix("ms") {
+        Some(number) => (number, 1000.0),
+        None => (text.strip_suffix('s').unwrap_or(text), 1.0),
+    };
+    Some(number.trim_end().parse::<f64>().ok()? / divisor).filter(|value| value.is_finite())
 }
 
 #[cfg(test)]

@@ -9,8 +9,6 @@ use super::scalar::Scalar;
 use crate::formats::files;
 
 const BLOCK_BYTES: usize = 1 << 19;
-/// Enough for a few of the longest frames in any format.
-const HEAD_BYTES: usize = 1 << 22;
 const MAX_COLUMNS: u64 = 1 << 20;
 
 /// What a header says about the bytes after it.
@@ -28,6 +26,17 @@ pub struct Layout {
     pub trailer: u64,
     /// Whether bytes past `length` are samples that the header was never told of.
     pub may_run_on: bool,
+    /// Reads the header after `length` bytes, in a file that has one before each segment.
+    pub next_segment: Option<NextSegment>,
+}
+
+type NextSegment = fn(&mut Box<dyn Read>) -> Result<Segment>;
+
+/// The samples after a header.
+pub enum Segment {
+    None,
+    Bytes(u64),
+    ToTheEnd,
 }
 
 impl Layout {
@@ -42,6 +51,7 @@ impl Layout {
             length: None,
             trailer: 0,
             may_run_on: false,
+            next_segment: None,
         }
     }
 }
@@ -57,7 +67,6 @@ pub struct Samples {
     held: usize,
     values: Vec<f32>,
     total: u64,
-    head: Vec<u8>,
 }
 
 impl Samples {
@@ -86,21 +95,24 @@ impl Samples {
             None => bail!("it has {columns} channels; choose one with --column"),
         };
         let block = vec![0; BLOCK_BYTES + stride * layout.scalar.bytes()];
-        let (values, head) = (Vec::new(), Vec::new());
-        Ok(Self { input, layout, stride, first, block, held: 0, values, total: 0, head })
+        Ok(Self { input, layout, stride, first, block, held: 0, values: Vec::new(), total: 0 })
     }
 
     pub fn layout(&self) -> &Layout {
         &self.layout
     }
 
-    /// The first bytes that were read.
-    pub fn head(&self) -> &[u8] {
-        &self.head
-    }
-
     /// Appends the samples that have arrived. False at the end.
     pub fn read(&mut self, samples: &mut Vec<Complex32>, notes: &mut Vec<String>) -> Result<bool> {
+        while let Some(next_segment) = self.layout.next_segment
+            && self.layout.length == Some(self.total)
+        {
+            match next_segment(&mut self.input)? {
+                Segment::None => self.layout.next_segment = None,
+                Segment::Bytes(bytes) => self.layout.length = self.total.checked_add(bytes),
+                Segment::ToTheEnd => self.layout.length = None,
+            }
+        }
         if self.layout.may_run_on && self.layout.length == Some(self.total) {
             self.run_on(notes)?;
         }
@@ -117,9 +129,6 @@ impl Samples {
         }
         self.total += count as u64;
         let filled = self.held + count;
-        if self.head.len() < HEAD_BYTES {
-            self.head.extend_from_slice(&self.block[self.held..filled]);
-        }
 
         self.held = filled % (self.stride * self.layout.scalar.bytes());
         self.values.clear();

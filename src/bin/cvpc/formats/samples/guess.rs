@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use super::Format;
 use super::scalar::{Kind, Scalar};
 
 const PIECE_BYTES: usize = 4096;
@@ -81,4 +82,85 @@ fn are_centred(values: &[f32]) -> bool {
     let is_weak = shares[BINS / 2 - 1] + shares[BINS / 2] > 0.9
         && (0.02..0.98).contains(&share(values, |value| value < 0.0));
     values.len() >= 128 && (is_weak || from_flat > 0.45 && from_mirror < 0.4)
+}
+
+/// A way to read bytes as numbers, which may be I/Q pairs or real samples.
+#[derive(Clone, Copy)]
+pub struct Guess {
+    pub complex: Format,
+    pub real: Option<Format>,
+    pub big_endian: bool,
+    /// The bytes before the first whole number.
+    pub skip: u64,
+}
+
+/// Each type in which to read `pieces`, starting with the one under which they would compress best.
+pub fn rank(pieces: &[Vec<u8>]) -> Vec<Guess> {
+    use Format::*;
+    let families = [
+        (Cf32, Some(F32)),
+        (Cu8, Some(U8)),
+        (Cs8, Some(I8)),
+        (Cs16, Some(I16)),
+        (Cf64, Some(F64)),
+        (Cs32, Some(I32)),
+        (Cu16, None),
+    ];
+    let mut guesses = Vec::new();
+    for (complex, real) in families {
+        let Some((scalar, _)) = complex.headerless() else { continue };
+        for big_endian in [false, true].into_iter().take(scalar.bytes()) {
+            for skip in 0..scalar.bytes() {
+                let some = pieces.iter().rev().step_by(pieces.len().div_ceil(16).max(1));
+                let stored = some.filter_map(|piece| piece.get(skip..));
+                let size: f64 =
+                    stored.map(|bytes| packed_size(scalar.with_order(big_endian), bytes)).sum();
+                guesses.push((size, Guess { complex, real, big_endian, skip: skip as u64 }));
+            }
+        }
+    }
+    guesses.sort_by(|a, b| a.0.total_cmp(&b.0));
+    // The two byte orders can put the top byte in the same place. Other places are no better.
+    let mut ranked: Vec<Guess> = Vec::new();
+    for (_, guess) in guesses {
+        if !ranked.iter().any(|it| (it.complex, it.big_endian) == (guess.complex, guess.big_endian))
+        {
+            ranked.push(guess);
+        }
+    }
+    ranked
+}
+
+/// The share of their size that numbers would take if they were Gaussian, with some exact zeros.
+/// Of floats it is the exponents that count.
+fn packed_size(scalar: Scalar, stored: &[u8]) -> f64 {
+    let mut values = Vec::new();
+    scalar.read(stored, &mut values);
+    let count = values.len().max(1) as f64;
+    let stored_bits = 8.0 * scalar.bytes() as f64;
+    let is_zero =
+        stored.chunks_exact(scalar.bytes()).map(|bytes| bytes.iter().all(|&byte| byte == 0));
+    let kept = values.iter().zip(is_zero).filter(|&(&value, is_zero)| !(is_zero && value == 0.0));
+    let values: Vec<f64> = kept.map(|(&value, _)| value.into()).collect();
+    let mean = |term: &dyn Fn(f64) -> f64| {
+        values.iter().map(|&value| term(value)).sum::<f64>() / values.len().max(1) as f64
+    };
+    // The entropy of a Gaussian that is rounded to whole numbers.
+    let bits = |variance: f64| 0.5 * (1.0 + 17.08 * variance).log2();
+    let each = if scalar.is_float() {
+        let exponent_bits = if scalar.bytes() == 4 { 8.0 } else { 11.0 };
+        let exponent = |value: f64| if value.is_normal() { value.abs().log2() } else { 0.0 };
+        let typical = mean(&exponent);
+        let variance = mean(&|value| {
+            if value.is_normal() { (exponent(value) - typical).powi(2) } else { 1e6 }
+        });
+        // Nothing but floats has exponents that are so alike, however few bits of the rest are used.
+        let share = if variance < 16.0 && typical.abs() < 40.0 { 0.25 } else { 1.0 };
+        share * (stored_bits - exponent_bits + bits(variance))
+    } else {
+        bits(mean(&|value| value * value) * (2.0 * (stored_bits - 1.0)).exp2())
+    };
+    let used = values.len() as f64 / count;
+    let choice: f64 = [used, 1.0 - used].iter().filter(|&&p| p > 0.0).map(|p| -p * p.log2()).sum();
+    (choice + used * each) / stored_bits
 }

@@ -1,26 +1,35 @@
 //! Reading samples in any format.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, BufReader, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use clap::ValueEnum;
+use anyhow::{Context, Result, bail, ensure};
 use clap::builder::RangedU64ValueParser;
 use num_complex::Complex32;
 
 use super::binary::{Layout, Samples};
-use super::{Format, npy, sigmf, wav};
-use crate::formats::files;
+use super::header::Header;
+use super::{Format, beside, gnuradio, npy, sdriq, sigmf, wav};
+use crate::formats::input::{Input, Replay};
 use crate::formats::text::{Decimal, Table};
+use crate::formats::{compression, files};
 use crate::messages;
 
 /// How to read the channel side.
 #[derive(Clone, Copy, Default, clap::Args)]
 pub struct ReadOptions {
-    /// The format of the input, where its extension does not say
+    /// The format of the input, where neither its header nor its extension says
     #[arg(long, value_name = "F", ignore_case = true)]
     pub format: Option<Format>,
+    /// Samples without a header have their most significant byte first
+    #[arg(long)]
+    pub big_endian: bool,
+    /// Pass over this many bytes at the start of the input
+    #[arg(long, value_name = "BYTES", default_value_t = 0, hide_default_value = true)]
+    pub skip: u64,
+    /// Exchange I and Q, which undoes a mirrored spectrum
+    #[arg(long)]
+    pub swap_iq: bool,
     /// Read only this column of a table, or this channel, counting from 1
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     pub column: Option<usize>,
@@ -37,58 +46,188 @@ enum Source {
 /// A stream of samples. Real ones have an imaginary part of 0.
 pub struct Reader {
     source: Source,
-    format: Format,
+    header: Header,
+    fallback: Format,
+    swap_iq: bool,
+    /// The rate in the file's name, or in a file beside it.
+    outside_rate: Option<f64>,
     paths: Vec<PathBuf>,
     notes: Vec<String>,
+    is_live: bool,
+    replay: Option<Replay>,
 }
 
 impl Reader {
-    /// The format is the option's, the extension's, that of a signature, or else `fallback`.
+    /// The format is the option's, that of a signature, the extension's, or else `fallback`.
     pub fn open(path: &Path, options: ReadOptions, fallback: Format) -> Result<Self> {
-        let format = options.format.or_else(|| Format::of_path(path));
-        if format == Some(Format::Sigmf) {
-            return Self::open_sigmf(path, options).with_context(|| files::cannot_read(path));
-        }
-        let reader = Self::new(files::open(path)?, ReadOptions { format, ..options }, fallback);
-        Ok(Self { paths: vec![path.into()], ..reader.with_context(|| files::cannot_read(path))? })
+        Self::open_keeping(path, options, fallback, 0)
     }
 
-    fn new(mut input: Box<dyn Read>, options: ReadOptions, fallback: Format) -> Result<Self> {
-        let start = files::read_up_to(&mut input, if options.format.is_none() { 12 } else { 0 })?;
-        let format = match options.format {
-            Some(format) => format,
-            None if wav::has_signature(&start) => Format::Wav,
-            None if npy::has_signature(&start) => Format::Npy,
-            None => fallback,
+    /// Also keeps the first `max_bytes` of a pipe, so that it can be [read again](Self::again).
+    pub fn open_keeping(
+        path: &Path,
+        options: ReadOptions,
+        fallback: Format,
+        max_bytes: usize,
+    ) -> Result<Self> {
+        let is_sigmf = options.format.or_else(|| Format::of_path(path)) == Some(Format::Sigmf);
+        if let Some(pair) = sigmf::pair(path).filter(|_| is_sigmf) {
+            let (mut paths, sigmf) = (vec![path.into()], Header::Format(Format::Sigmf));
+            let open = || {
+                ensure!(options.skip == 0, "SigMF has core:header_bytes in place of --skip");
+                let sigmf::Recording { samples, layout, mut notes } =
+                    sigmf::open_pair(pair, &mut paths)?;
+                let source =
+                    Source::Binary(Samples::new(samples, layout, options.column, &mut notes)?);
+                Self::with_source(source, sigmf, options, fallback, paths, notes)
+            };
+            return open().with_context(|| files::cannot_read(path));
+        }
+        let mut input = Input::open(path)?;
+        let (is_live, replay) = (input.is_live(), input.keep(max_bytes));
+        let reader = Self::new(input, path, options, fallback);
+        Ok(Self { is_live, replay, ..reader.with_context(|| files::cannot_read(path))? })
+    }
+
+    fn new(
+        input: impl Read + 'static,
+        path: &Path,
+        options: ReadOptions,
+        fallback: Format,
+    ) -> Result<Self> {
+        let mut input = compression::expand(BufReader::with_capacity(1 << 16, input))?;
+        files::skip(&mut input, options.skip)?;
+        let telling_bytes = if options.format.is_some() { 1 } else { sdriq::HEADER_BYTES };
+        let start = files::read_at_least(&mut input, telling_bytes)?;
+        let mut input: Box<dyn Read> = Box::new(Cursor::new(start.clone()).chain(input));
+        let (mut paths, mut notes, mut outside_rate) = (vec![path.into()], Vec::new(), None);
+        let mut header = Header::choose(&start, path, options.format, &mut notes)?
+            .unwrap_or(Header::Format(fallback));
+        let plain = |format: Format| {
+            let (scalar, complex) = format.headerless()?;
+            Some(Layout::plain(scalar.with_order(options.big_endian), complex))
         };
-        let mut input: Box<dyn Read> = Box::new(Cursor::new(start).chain(input));
-        let layout = match format {
-            Format::Wav => Some(wav::read_header(&mut input)?),
-            Format::Npy => Some(npy::read_header(&mut input)?),
-            _ => format.headerless().map(|(scalar, complex)| Layout::plain(scalar, complex)),
+
+        let layout = match header {
+            Header::Sdriq => Some(sdriq::read_header(&mut input)?),
+            Header::GnuRadio => {
+                ensure!(
+                    !files::has_extension(path, &["hdr"]),
+                    "it is a detached header; name the file of samples beside it"
+                );
+                let start = files::read_up_to(&mut input, gnuradio::HEADER_BYTES)?;
+                let own = gnuradio::layout(&start)?;
+                input = Box::new(Cursor::new(start).chain(input));
+                Some(Layout {
+                    sample_rate: own.sample_rate,
+                    length: Some(0),
+                    next_segment: Some(gnuradio::next_segment),
+                    ..options.format.and_then(plain).unwrap_or(own)
+                })
+            }
+            Header::Format(Format::Wav) => Some(wav::read_header(&mut input)?),
+            Header::Format(Format::Npy) => Some(npy::read_header(&mut input)?),
+            Header::Format(Format::Text) => None,
+            Header::Format(Format::Sigmf) => {
+                let recording = sigmf::open_archive(sigmf::seekable(path, input)?)?;
+                input = recording.samples;
+                notes.extend(recording.notes);
+                Some(recording.layout)
+            }
+            Header::Format(format) => {
+                let (mut layout, name) = (plain(format), compression::plain_name(path));
+                if let Some((detached, side)) = beside::header(&name) {
+                    outside_rate = detached.sample_rate;
+                    paths.push(side);
+                    if options.format.is_none() && !options.big_endian {
+                        (header, layout) = (Header::GnuRadio, Some(detached));
+                    }
+                } else if let Some((rate, side)) = beside::rate_in_text(&name) {
+                    outside_rate = Some(rate);
+                    paths.push(side);
+                } else {
+                    outside_rate = beside::rate_in_name(&name);
+                }
+                layout
+            }
         };
-        let mut notes = Vec::new();
         let source = match layout {
             Some(layout) => {
                 Source::Binary(Samples::new(input, layout, options.column, &mut notes)?)
             }
             None => Source::Text(Table::new(input, options.column, options.decimal, &mut notes)?),
         };
-        Ok(Self { source, format, paths: vec!["-".into()], notes })
+        Ok(Self {
+            outside_rate,
+            ..Self::with_source(source, header, options, fallback, paths, notes)?
+        })
     }
 
-    fn open_sigmf(path: &Path, options: ReadOptions) -> Result<Self> {
-        let mut paths = vec![path.into()];
-        let sigmf::Recording { samples, layout, mut notes } = match sigmf::pair(path) {
-            Some(pair) => sigmf::open_pair(pair, &mut paths)?,
-            None => sigmf::open_archive(seekable(path)?)?,
-        };
-        let source = Source::Binary(Samples::new(samples, layout, options.column, &mut notes)?);
-        Ok(Self { source, format: Format::Sigmf, paths, notes })
+    fn with_source(
+        source: Source,
+        header: Header,
+        options: ReadOptions,
+        fallback: Format,
+        paths: Vec<PathBuf>,
+        notes: Vec<String>,
+    ) -> Result<Self> {
+        let (swap_iq, outside_rate, is_live, replay) = (options.swap_iq, None, false, None);
+        let reader =
+            Self { source, header, fallback, swap_iq, outside_rate, paths, notes, is_live, replay };
+        ensure!(
+            !swap_iq || reader.is_complex(),
+            "its samples are real, so --swap-iq has no meaning"
+        );
+        ensure!(
+            !options.big_endian || reader.headerless().is_some(),
+            "--big-endian is for samples without a header, and not for {}",
+            header.name()
+        );
+        Ok(reader)
     }
 
-    pub fn format(&self) -> Format {
-        self.format
+    /// The same input from its start, with other options. Of a pipe it is the part that was kept.
+    pub fn again(&self, options: ReadOptions) -> Result<Self> {
+        match &self.replay {
+            Some(replay) => Self::new(replay.clone(), &self.paths[0], options, self.fallback),
+            None if self.paths.len() > 1
+                && self.paths[1..].iter().all(|path| path.is_file())
+                && !self.is_live =>
+            {
+                Self::open(&self.paths[0], options, self.fallback)
+            }
+            None => bail!("the input was not kept"),
+        }
+    }
+
+    /// The bytes of the same input from its start.
+    pub fn bytes_again(&self) -> Option<Box<dyn Read>> {
+        compression::expand(self.replay.clone()?).ok()
+    }
+
+    /// The input will not be read again.
+    pub fn stop_keeping(&mut self) {
+        self.replay = None;
+    }
+
+    /// The name of the format, for a message.
+    pub fn format_name(&self) -> String {
+        self.header.name()
+    }
+
+    /// The format, unless it is a recorder's that cannot be written.
+    pub fn format(&self) -> Option<Format> {
+        if let Header::Format(format) = self.header { Some(format) } else { None }
+    }
+
+    /// The format, if nothing in the input vouches for it.
+    pub fn headerless(&self) -> Option<Format> {
+        self.format().filter(|format| format.headerless().is_some())
+    }
+
+    /// Whether the input is a pipe or a device, which may have no end.
+    pub fn is_live(&self) -> bool {
+        self.is_live
     }
 
     /// The files that are being read.
@@ -103,61 +242,36 @@ impl Reader {
         }
     }
 
-    /// In samples a second, if the file says.
+    /// In samples a second, if the file, its name or a file beside it says.
     pub fn sample_rate(&self) -> Option<f64> {
         match &self.source {
-            Source::Binary(samples) => samples.layout().sample_rate,
+            Source::Binary(samples) => samples.layout().sample_rate.or(self.outside_rate),
             Source::Text(_) => None,
         }
     }
 
     /// Appends the samples that have arrived, without waiting for more. False at the end.
     pub fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<bool> {
-        match &mut self.source {
+        let known = samples.len();
+        let outcome = match &mut self.source {
             Source::Binary(source) => source.read(samples, &mut self.notes),
             Source::Text(table) => table.read(samples, &mut self.notes),
+        };
+        if self.swap_iq {
+            samples[known..].iter_mut().for_each(|it| *it = Complex32::new(it.im, it.re));
         }
-        .with_context(|| files::cannot_read(&self.paths[0]))
+        let kind = |error: &anyhow::Error| error.downcast_ref().map(io::Error::kind);
+        if outcome.as_ref().is_err_and(|error| kind(error) == Some(ErrorKind::UnexpectedEof)) {
+            self.notes.push("the compressed input is cut off".into());
+            return Ok(false);
+        }
+        outcome.with_context(|| files::cannot_read(&self.paths[0]))
     }
 
     /// Prints what the user should know about the input so far.
     pub fn print_warnings(&mut self) {
         self.notes.drain(..).for_each(messages::warn);
     }
-
-    /// Reads the start of a headerless input again in each other format, and returns the best.
-    ///
-    /// `errors` learns whether the samples are complex, and gives `None` if they do not decode.
-    pub fn find_format(
-        &self,
-        errors: impl Fn(&[Complex32], bool) -> Option<usize>,
-    ) -> Option<Format> {
-        let Source::Binary(source) = &self.source else { return None };
-        self.format.headerless()?;
-        let others = Format::value_variants().iter().copied();
-        let tried = others
-            .filter(|&other| other != self.format && other != Format::Sigmf)
-            .filter_map(|other| {
-                let options = ReadOptions { format: Some(other), ..ReadOptions::default() };
-                let head = Box::new(Cursor::new(source.head().to_vec()));
-                let mut reader = Self::new(head, options, other).ok()?;
-                let mut samples = Vec::new();
-                while let Ok(true) = reader.read(&mut samples) {}
-                Some((other, errors(&samples, reader.is_complex())?))
-            });
-        tried.min_by_key(|&(_, errors)| errors).map(|(format, _)| format)
-    }
-}
-
-/// Opens a file, or copies a pipe into a temporary one.
-fn seekable(path: &Path) -> Result<File> {
-    if !files::is_standard(path) && (path.is_file() || !path.exists()) {
-        return Ok(File::open(path)?);
-    }
-    let mut copy = tempfile::tempfile().context("cannot make a temporary file")?;
-    io::copy(&mut files::open(path)?, &mut copy)?;
-    copy.rewind()?;
-    Ok(copy)
 }
 
 #[cfg(test)]
@@ -179,9 +293,9 @@ mod tests {
 
     /// The bits of each sample, which make NaN comparable.
     fn read(bytes: &[u8], format: Format, piece: u64) -> Result<Vec<[u32; 2]>, String> {
-        let input = Box::new(Trickle(Cursor::new(bytes.to_vec()), piece));
-        let mut reader =
-            Reader::new(input, ReadOptions::default(), format).map_err(|e| e.to_string())?;
+        let input = Trickle(Cursor::new(bytes.to_vec()), piece);
+        let mut reader = Reader::new(input, Path::new("-"), ReadOptions::default(), format)
+            .map_err(|e| e.to_string())?;
         let mut samples = Vec::new();
         while reader.read(&mut samples).map_err(|error| format!("{error:#}"))? {}
         Ok(samples.iter().map(|sample| [sample.re.to_bits(), sample.im.to_bits()]).collect())

@@ -24,6 +24,8 @@ const SIGN: u64 = 1 << 63;
 impl Scalar {
     pub const F32: Self = Self::little(Kind::Float, 4);
     pub const F64: Self = Self::little(Kind::Float, 8);
+    pub const I32: Self = Self::little(Kind::Signed, 4);
+    pub const U16: Self = Self::little(Kind::Unsigned, 2);
     pub const I16: Self = Self::little(Kind::Signed, 2);
     pub const I8: Self = Self::little(Kind::Signed, 1);
     pub const U8: Self = Self::little(Kind::Unsigned, 1);
@@ -37,6 +39,14 @@ impl Scalar {
     pub fn new(kind: Kind, bytes: usize, big_endian: bool) -> Option<Self> {
         let known = matches!(bytes, 4 | 8) || kind != Kind::Float && matches!(bytes, 1..=3);
         known.then_some(Self { kind, bytes, big_endian })
+    }
+
+    pub fn with_order(self, big_endian: bool) -> Self {
+        Self { big_endian, ..self }
+    }
+
+    pub fn is_float(self) -> bool {
+        self.kind == Kind::Float
     }
 
     pub fn bytes(self) -> usize {

@@ -11,7 +11,8 @@ use serde::Deserialize;
 use super::Signal;
 use super::binary::Layout;
 use super::scalar::{Kind, Scalar};
-use crate::formats::files;
+use crate::formats::input::Input;
+use crate::formats::{compression, files};
 
 const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
@@ -78,9 +79,10 @@ pub struct Recording {
 
 /// The metadata and dataset files that `path` stands for, unless it names an archive.
 pub fn pair(path: &Path) -> Option<[PathBuf; 2]> {
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let plain = compression::plain_name(path);
+    let extension = plain.extension().unwrap_or_default().to_ascii_lowercase();
     if extension == META || extension == DATA {
-        Some([META, DATA].map(|extension| path.with_extension(extension)))
+        Some([META, DATA].map(|extension| plain.with_extension(extension)))
     } else if extension == "sigmf" || files::is_standard(path) || path.exists() {
         None
     } else {
@@ -88,20 +90,53 @@ pub fn pair(path: &Path) -> Option<[PathBuf; 2]> {
     }
 }
 
+pub fn is_archive(start: &[u8]) -> bool {
+    start.get(257..262) == Some(b"ustar")
+}
+
 /// Opens a recording, and adds the files that it is made of to `paths`.
 pub fn open_pair([meta, data]: [PathBuf; 2], paths: &mut Vec<PathBuf>) -> Result<Recording> {
+    let meta = or_compressed(meta);
     let file = File::open(&meta).with_context(|| format!("its metadata, {}", meta.display()))?;
     let metadata = Metadata::read(file)?;
-    let data = metadata.dataset(data)?;
-    let file = File::open(&data).with_context(|| format!("its dataset, {}", data.display()))?;
-    let size = Some(file.metadata()?).filter(|file| file.is_file()).map(|file| file.len());
-    paths.extend([meta, data]);
-    metadata.recording(file, size.unwrap_or(u64::MAX))
+    let data = or_compressed(metadata.dataset(data)?);
+    let context = || format!("its dataset, {}", data.display());
+    let input = Input::from(File::open(&data).with_context(context)?);
+    let (is_live, input) = (input.is_live(), compression::expand(input).with_context(context)?);
+    paths.extend([meta, data.clone()]);
+    if metadata.global.trailing_bytes.0 == 0 || is_live {
+        return metadata.recording(input, u64::MAX);
+    }
+    let file = seekable(&data, input)?;
+    let size = file.metadata()?.len();
+    metadata.recording(Input::from(file), size)
+}
+
+/// `path`, or if there is no such file, a compressed one.
+fn or_compressed(path: PathBuf) -> PathBuf {
+    let mut others = compression::compressed_names(&path).into_iter();
+    others.find(|other| !path.exists() && other.exists()).unwrap_or(path)
+}
+
+/// The file at `path` if it is a plain one, and else a temporary one with the `expanded` contents.
+pub fn seekable(path: &Path, mut expanded: impl Read) -> Result<File> {
+    let is_file = !files::is_standard(path) && path.is_file();
+    if is_file && !compression::is_compressed(&files::read_up_to(&mut File::open(path)?, 4)?) {
+        return Ok(File::open(path)?);
+    }
+    let mut copy = tempfile::tempfile().context("cannot make a temporary file")?;
+    match io::copy(&mut expanded, &mut copy) {
+        // The archive's own lengths show that it is cut off.
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {}
+        outcome => _ = outcome?,
+    }
+    copy.rewind()?;
+    Ok(copy)
 }
 
 /// Opens the one recording in an archive, whose members may come in any order.
 pub fn open_archive(mut file: File) -> Result<Recording> {
-    const DAMAGED: &str = "it is not a SigMF archive, which is an uncompressed tar file";
+    const DAMAGED: &str = "it is not a SigMF archive, which is a tar file";
     let (mut found, mut members) = (None, Vec::new());
     let mut archive = tar::Archive::new(&mut file);
     for member in archive.entries_with_seek().context(DAMAGED)? {
@@ -128,7 +163,7 @@ pub fn open_archive(mut file: File) -> Result<Recording> {
     let (_, start, size) = member.with_context(|| format!("the archive has no {data:?}"))?;
     let cut_off = file.metadata()?.len().saturating_sub(start) < size;
     file.seek(SeekFrom::Start(start))?;
-    let mut recording = metadata.recording(file, size)?;
+    let mut recording = metadata.recording(Input::from(file), size)?;
     recording.notes.extend(cut_off.then(|| "the archive is cut off".into()));
     Ok(recording)
 }
@@ -157,7 +192,7 @@ impl Metadata {
         }
     }
 
-    fn recording(self, dataset: File, size: u64) -> Result<Recording> {
+    fn recording(self, dataset: impl Read + 'static, size: u64) -> Result<Recording> {
         let Self { global, captures } = self;
         let (scalar, complex) = parse_type(&global.datatype)
             .with_context(|| format!("{:?} is not a SigMF core:datatype", global.datatype))?;
@@ -210,14 +245,14 @@ fn parse_type(name: &str) -> Option<(Scalar, bool)> {
 }
 
 /// A non-conforming dataset, less the bytes that precede each capture.
-struct WithoutHeaders {
-    input: io::Take<File>,
+struct WithoutHeaders<R> {
+    input: io::Take<R>,
     /// The bytes of samples before each header, and its size.
     headers: VecDeque<(u64, u64)>,
     position: u64,
 }
 
-impl Read for WithoutHeaders {
+impl<R: Read> Read for WithoutHeaders<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(&(_, size)) = self.headers.front().filter(|next| next.0 <= self.position) {
             files::skip(&mut self.input, size)?;

@@ -6,7 +6,7 @@ use std::io::Read;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::binary::Layout;
+use super::binary::{Layout, Segment};
 use super::scalar::{Kind, Scalar};
 use crate::formats::files;
 
@@ -17,6 +17,8 @@ const EXTENSIBLE: u64 = 0xfffe;
 const GUID_END: [u8; 8] = [0x80, 0x00, 0x00, 0xaa, 0x00, 0x38, 0x9b, 0x71];
 /// The longest start of a chunk that matters: an extensible `fmt `.
 const CHUNK_START: u64 = 40;
+/// More than this after the samples is no list of tags, but a wrong length.
+const MAX_TRAILER: u64 = 1 << 24;
 const CUT_OFF: &str = "the WAV file ends before its samples start";
 
 pub fn has_signature(start: &[u8]) -> bool {
@@ -31,6 +33,7 @@ pub fn read_header(input: &mut impl Read) -> Result<Layout> {
     let big_endian = start.starts_with(b"RIFX");
     let mut riff_size = number(&start[4..8], big_endian);
     let (mut layout, mut long_length) = (None, None);
+    let mut is_kiwi = false;
     let mut position = 4; // as `riff_size` counts
     loop {
         let header = files::read_up_to(input, 8)?;
@@ -40,6 +43,9 @@ pub fn read_header(input: &mut impl Read) -> Result<Layout> {
         if id == b"data" {
             let layout: Layout =
                 layout.context("the WAV file has no fmt chunk before its samples")?;
+            if is_kiwi {
+                return Ok(Layout { length: Some(size), next_segment: Some(next_data), ..layout });
+            }
             let length = match long_length {
                 Some(length) if size == u64::from(u32::MAX) => {
                     Some(length).filter(|&length| length > 0)
@@ -48,7 +54,8 @@ pub fn read_header(input: &mut impl Read) -> Result<Layout> {
             };
             // Not every writer counts the byte that pads a chunk to an even size.
             let end = length.unwrap_or(0).saturating_add(position);
-            let trailer = riff_size.saturating_sub(end).max(1);
+            let trailer = Some(riff_size.saturating_sub(end)).filter(|&bytes| bytes <= MAX_TRAILER);
+            let trailer = trailer.unwrap_or(0).max(1);
             return Ok(Layout { length, trailer, may_run_on: trailer == 1, ..layout });
         }
         let padded = size + size % 2;
@@ -56,12 +63,32 @@ pub fn read_header(input: &mut impl Read) -> Result<Layout> {
         let rest = files::skip(input, padded.saturating_sub(CHUNK_START))?;
         ensure!(body.len() as u64 + rest == padded, CUT_OFF);
         position += padded;
+        is_kiwi |= id == b"kiwi";
         if id == b"fmt " {
             layout = Some(parse_format(&body, big_endian)?);
         } else if id == b"ds64" && body.len() >= 16 {
             riff_size = number(&body[..8], false);
             long_length = Some(number(&body[8..16], false));
         }
+    }
+}
+
+/// A KiwiSDR's file has many short data chunks, each after a chunk with its time.
+fn next_data(input: &mut Box<dyn Read>) -> Result<Segment> {
+    loop {
+        let header = files::read_up_to(input, 8)?;
+        let Some((id, size)) = header.split_at_checked(4).filter(|_| header.len() == 8) else {
+            return Ok(Segment::None);
+        };
+        ensure!(
+            id.iter().all(|byte| (b' '..=b'~').contains(byte)),
+            "the KiwiSDR's WAV file is damaged between two chunks of samples"
+        );
+        let size = number(size, false);
+        if id == b"data" {
+            return Ok(Segment::Bytes(size));
+        }
+        files::skip(input, size + size % 2)?;
     }
 }
 

@@ -9,6 +9,7 @@ use num_complex::Complex32;
 
 use super::scalar::Scalar;
 use super::{Format, npy, sigmf, wav};
+use crate::formats::compression;
 use crate::formats::files::{self, Output};
 use crate::messages;
 
@@ -76,6 +77,9 @@ impl Writer {
             scalar.is_none() || !output.is_terminal(),
             "binary samples would garble the terminal; name an output file, or use --format text"
         );
+        if Format::of_path(path) != Some(format) || compression::plain_name(path) != path {
+            files::announce(path, describe(format, &signal));
+        }
         let needs_length = matches!(container, Container::Npy | Container::SigmfArchive);
         let (spool, stored) = if needs_length && output.rewindable().is_none() {
             (Some(tempfile::tempfile().context("cannot make a temporary file")?), Vec::new())
@@ -159,6 +163,12 @@ impl Container {
             Self::SigmfArchive => sigmf::archive_header(signal, length.unwrap_or(UNFINISHED)),
         }
     }
+}
+
+fn describe(format: Format, signal: &Signal) -> String {
+    let kind = if signal.complex { "I/Q" } else { "real" };
+    let header = if format.headerless().is_some() { " and without a header" } else { "" };
+    format!("{kind} samples as {format}, uncompressed{header},")
 }
 
 fn separator(path: &Path) -> char {

@@ -1,0 +1,372 @@
+//! When nothing decodes: searching the input for the options that work.
+//!
+//! The statistics of the bytes suggest how to read them. The spectrum of each reading shows where
+//! signals are, and a receiver tries an excerpt of each at its measured rate. What decodes is tried
+//! once more, exactly as the advised command would run, before it is believed.
+
+use std::ops::Range;
+
+use cvpc::Code;
+use cvpc::link::{BurstOptions, BurstReceiver, Complex32, Counters, Waveform};
+use rustfft::FftPlanner;
+
+use super::explain::{self, roundest};
+use super::measure::Excerpt;
+use super::settings::{Settings, feed};
+use super::spectrum::{Scanner, Sighting, wrap};
+use crate::commands::amend::Amendment;
+use crate::formats::samples::{Format, ReadOptions, Reader, guess};
+use crate::formats::{files, transfer};
+
+/// So many types of sample are tried, and the first few of them on the whole input.
+const TYPES: usize = 7;
+const THOROUGH_TYPES: usize = 2;
+/// The sightings are tried after this many samples, and then each time that their number doubles.
+const FIRST_STRETCH: u64 = 1 << 23;
+/// The other readings get so much if those show nothing, and so many trials of a rate between them.
+const GLANCE_BYTES: u64 = 1 << 20;
+const GLANCE_TRIALS: usize = 24;
+/// The slowest signal that is looked for, unless the options name a slower one.
+const MIN_SYMBOL_RATE: f64 = 1200.0;
+const MAX_COUNTED_BYTES: u64 = 1 << 30;
+/// The rates that are tried on a signal whose timing shows, and on any other.
+const TIMED_RATES: usize = 2;
+const MAX_RATES: usize = 6;
+const TRIAL_LIST: usize = 8;
+/// How far from its measured centre a signal is looked for, in symbol rates.
+const TRIAL_OFFSET: f32 = 0.08;
+/// An amendment must gain so many decibels for each unit of its weight, up to a clean signal's.
+const DECIBELS_A_MISTAKE: f32 = 2.0;
+const CLEAN_DECIBELS: f32 = 20.0;
+
+pub struct Search<'a> {
+    given: Settings,
+    code: &'a Code,
+    list_size: usize,
+    reader: &'a Reader,
+    seen: Counters,
+    planner: FftPlanner<f32>,
+    /// The bytes of an input without a header, unless there are very many.
+    length: Option<u64>,
+    /// The bytes in which something was sighted, or once there is a `best`, the bytes that decode.
+    region: Option<Range<u64>>,
+    trials_left: usize,
+    best: Option<(f32, Amendment)>,
+    /// The likeliest signal, for the message if nothing decodes.
+    likeliest: Option<String>,
+}
+
+impl<'a> Search<'a> {
+    /// `seen` is what the receiver counted with the `given` settings.
+    pub fn new(
+        given: Settings,
+        code: &'a Code,
+        list_size: usize,
+        reader: &'a Reader,
+        seen: Counters,
+    ) -> Self {
+        let planner = FftPlanner::new();
+        let bytes = reader.headerless().and_then(|_| reader.bytes_again());
+        let length = bytes.and_then(|mut bytes| files::skip(&mut bytes, MAX_COUNTED_BYTES).ok());
+        let length = length.filter(|&length| length < MAX_COUNTED_BYTES);
+        Self {
+            given,
+            code,
+            list_size,
+            reader,
+            seen,
+            planner,
+            length,
+            region: None,
+            trials_left: 0,
+            best: None,
+            likeliest: None,
+        }
+    }
+
+    /// The advice with its command line, or else what to check.
+    pub fn run(mut self) -> Result<Vec<u8>, String> {
+        let mut glance_trials = GLANCE_TRIALS;
+        for (reading, is_thorough) in self.readings() {
+            self.trials_left = if is_thorough { usize::MAX } else { glance_trials };
+            let flags = Settings { reading, ..self.given }.flags();
+            let weight = Amendment::new(&self.given.flags(), &flags).weight();
+            let could_win =
+                self.best.as_ref().is_none_or(|(_, best)| weight <= best.weight() + 1.0);
+            if could_win && self.trials_left > 0 {
+                self.try_reading(reading, is_thorough);
+            }
+            glance_trials = glance_trials.min(self.trials_left);
+        }
+        match &self.best {
+            Some((_, amendment)) => Ok(amendment.advice("decodes")),
+            None => Err(self.what_to_check()),
+        }
+    }
+
+    /// The ways to read the input, and whether each deserves a scan of all of it.
+    fn readings(&self) -> Vec<(ReadOptions, bool)> {
+        let given = self.given.reading;
+        let Some(own) = self.reader.headerless() else { return vec![(given, true)] };
+        let unforced = ReadOptions { format: None, big_endian: false, skip: 0, ..given };
+        if self.reader.again(unforced).is_ok_and(|reader| reader.headerless().is_none()) {
+            return vec![(unforced, true)];
+        }
+        let pieces = self.reader.bytes_again().map(guess::pieces).unwrap_or_default();
+        let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+        if !pieces.is_empty() && pieces.iter().flatten().all(is_text) {
+            return vec![(ReadOptions { format: Some(Format::Text), ..unforced }, true)];
+        }
+
+        let mut readings = Vec::new();
+        for (rank, guess) in guess::rank(&pieces).into_iter().take(TYPES).enumerate() {
+            let number_bytes = guess.complex.sample_bytes().unwrap_or(2) / 2;
+            // A header of unknown length may leave a Q before the first I.
+            let pairs = [0, number_bytes].map(|more| (guess.complex, guess.skip + more));
+            for (format, skip) in pairs.into_iter().chain(guess.real.map(|real| (real, guess.skip)))
+            {
+                let is_aligned =
+                    format.sample_bytes().is_some_and(|bytes| given.skip % bytes == skip);
+                let reading = ReadOptions {
+                    format: Some(format).filter(|&format| format != own).or(given.format),
+                    big_endian: guess.big_endian,
+                    skip: if is_aligned { given.skip } else { skip },
+                    swap_iq: given.swap_iq && format == guess.complex,
+                    ..given
+                };
+                readings.push((reading, rank < THOROUGH_TYPES && (format, skip) == pairs[0]));
+            }
+        }
+        readings
+    }
+
+    fn try_reading(&mut self, reading: ReadOptions, is_thorough: bool) -> Option<()> {
+        let mut reader = self.reader.again(reading).ok()?;
+        let bytes = reader.headerless().and_then(Format::sample_bytes).unwrap_or(1);
+        let is_whole = is_thorough && self.best.is_none();
+        let Range { start, end } =
+            if is_whole { 0..u64::MAX } else { self.region.clone().unwrap_or(0..GLANCE_BYTES) };
+        let (mut start, end) = (start / bytes, end / bytes);
+        let rate = self.given.waveform.sample_rate.or(reader.sample_rate());
+        let given_sps = self.given.waveform.samples_a_symbol(rate).unwrap_or(0.0);
+        let max_sps = given_sps.max(rate.unwrap_or(0.0) / MIN_SYMBOL_RATE);
+        let mut scanner = Scanner::new(max_sps, !reader.is_complex(), start);
+        let mut stream = Stream::new(&mut reader);
+        loop {
+            let stop = end.min(start + start.max(FIRST_STRETCH));
+            let has_more = stream.visit(start..stop, |_, samples| {
+                scanner.add(samples);
+                true
+            }) && stop < end;
+            let mut sightings = scanner.take(!has_more);
+            sightings.truncate(if is_whole { usize::MAX } else { 3 });
+            if self.try_sightings(reading, bytes, sightings) || !has_more {
+                return Some(());
+            }
+            start = stop;
+        }
+    }
+
+    /// Whether one of them decodes. A sample has so many `bytes`.
+    fn try_sightings(
+        &mut self,
+        reading: ReadOptions,
+        bytes: u64,
+        sightings: Vec<Sighting>,
+    ) -> bool {
+        let mut excerpts: Vec<Excerpt> = sightings.into_iter().map(Excerpt::new).collect();
+        let Some(end) = excerpts.iter().map(|excerpt| excerpt.span.end).max() else { return false };
+        let Ok(mut reader) = self.reader.again(reading) else { return false };
+        Stream::new(&mut reader).visit(0..end, |first, samples| {
+            excerpts.iter_mut().for_each(|it| it.add(within(samples, first, &it.span.clone())));
+            true
+        });
+        for excerpt in &mut excerpts {
+            excerpt.blank_impulses();
+            let span = excerpt.span.start * bytes..excerpt.span.end * bytes;
+            if self.try_excerpt(excerpt, reading, &reader) {
+                self.region = Some(span);
+                return true;
+            }
+            if self.best.is_none() {
+                let Range { start, end } = self.region.clone().unwrap_or(span.clone());
+                self.region = Some(start.min(span.start)..end.max(span.end));
+            }
+        }
+        false
+    }
+
+    fn try_excerpt(&mut self, excerpt: &Excerpt, reading: ReadOptions, reader: &Reader) -> bool {
+        let Some(measured) = excerpt.measure(&mut self.planner) else { return false };
+        let (step, file_rate) = (excerpt.step as f64, reader.sample_rate());
+        let centre = excerpt.sighting.centre + measured.centre / step;
+        if let Some(line) = measured.line {
+            let sample_rate = self.given.waveform.sample_rate.or(file_rate);
+            self.likeliest.get_or_insert_with(|| describe(sample_rate, step / line, wrap(centre)));
+        }
+        let mut rates = Vec::new();
+        if let Some(line) = measured.line {
+            rates = explain::rates(self.given.waveform, file_rate, step / line, true);
+        }
+        rates.extend(explain::rates(self.given.waveform, file_rate, step / measured.width, false));
+        let max_rates =
+            if measured.line.is_some() { TIMED_RATES } else { MAX_RATES }.min(self.trials_left);
+        let mut tried: Vec<f64> = Vec::new();
+        for &(_, sps) in &rates {
+            let is_same = |other: f64| (other / sps - 1.0).abs() < 1e-4;
+            if tried.len() == max_rates || tried.iter().copied().any(is_same) {
+                continue;
+            }
+            tried.push(sps);
+            self.trials_left -= 1;
+            let Some((snr_db, offset)) = self.try_rate(excerpt, sps / step, measured.centre) else {
+                continue;
+            };
+            let carrier = wrap(centre + offset / sps);
+            let ways = rates.iter().filter(|rate| is_same(rate.1)).flat_map(|&(waveform, sps)| {
+                let settings = Settings { reading, waveform, ..self.given };
+                explain::tunings(settings, file_rate, reader.is_complex(), sps, carrier)
+            });
+            if self.adopt(ways.collect(), snr_db, &excerpt.sighting.with_margins()) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Takes the simplest of these `ways` to receive the signal in `span`, if it is the best so far.
+    fn adopt(&mut self, mut ways: Vec<Settings>, snr_db: f32, span: &Range<u64>) -> bool {
+        let amendment =
+            |settings: &Settings| Amendment::new(&self.given.flags(), &settings.flags());
+        let merit = |settings: &Settings| {
+            let weight = amendment(settings).weight() + self.doubt(settings.reading);
+            snr_db.min(CLEAN_DECIBELS) - DECIBELS_A_MISTAKE * weight
+        };
+        let to_beat = self.best.as_ref().map_or(f32::MIN, |(merit, _)| *merit);
+        ways.retain(|settings| amendment(settings).weight() > 0.0 && merit(settings) > to_beat);
+        ways.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+        let working =
+            ways.iter().take(3).find_map(|&settings| self.confirm(settings, span.clone()));
+        let found = working.map(|settings| (merit(&settings), amendment(&settings)));
+        found.map(|found| self.best = Some(found)).is_some()
+    }
+
+    /// An odd header looks much like the other byte order, but only one ends with a whole sample.
+    fn doubt(&self, reading: ReadOptions) -> f32 {
+        let bytes = reading.format.or(self.reader.headerless()).and_then(Format::sample_bytes);
+        let is_cut = |(length, bytes): (u64, u64)| length % bytes != reading.skip % bytes;
+        if self.length.zip(bytes).is_some_and(is_cut) { 0.5 } else { 0.0 }
+    }
+
+    /// If frames decode: the SNR, and the carrier's offset from `centre` in symbol rates.
+    fn try_rate(&self, excerpt: &Excerpt, sps: f64, centre: f64) -> Option<(f32, f64)> {
+        let waveform = Waveform::new(sps).carrier(centre * sps);
+        let options = BurstOptions::with_waveform(waveform, self.list_size.min(TRIAL_LIST));
+        let mut receiver =
+            BurstReceiver::with_options(self.code, options.max_frequency_offset(TRIAL_OFFSET))
+                .ok()?;
+        let mut found = None;
+        feed(&mut receiver, &excerpt.samples, true, |packet| {
+            found.get_or_insert((packet.snr_db, packet.frequency_offset.into()));
+        });
+        // A packet may be longer than the excerpt.
+        found.or((receiver.counters().frames > 0).then_some((0.0, 0.0)))
+    }
+
+    /// The settings, if they do better on the samples in `span` than the given ones did.
+    fn confirm(&self, settings: Settings, span: Range<u64>) -> Option<Settings> {
+        let mut reader = self.reader.again(settings.reading).ok()?;
+        let (mut receiver, _) = settings.receiver(self.code, self.list_size, &reader).ok()?;
+        let mut is_numbered = None;
+        let mut listen = |samples: &[Complex32], end| {
+            feed(&mut receiver, samples, end, |packet| {
+                is_numbered = Some(transfer::is_numbered(packet.data))
+            });
+            is_numbered.is_none()
+        };
+        Stream::new(&mut reader)
+            .visit(span, |_, samples| samples.chunks(1 << 14).all(|it| listen(it, false)));
+        listen(&[], true);
+        let is_better =
+            is_numbered.is_some() || self.seen.frames == 0 && receiver.counters().frames > 0;
+        is_better
+            .then_some(Settings { raw: settings.raw || is_numbered == Some(false), ..settings })
+    }
+
+    fn what_to_check(&self) -> String {
+        let sps =
+            self.given.waveform.samples_a_symbol(self.reader.sample_rate()).unwrap_or_default();
+        let (format, fingerprint) = (self.reader.format_name(), self.code.fingerprint());
+        if self.seen.frames > 0 {
+            return "frames decode, but no packet is whole: the input is cut off, or the signal is too weak".into();
+        }
+        let part = if self.reader.is_live() { "the start of the input" } else { "the input" };
+        let found = match (self.seen.failed_frames, &self.likeliest) {
+            (1.., _) => "there are bursts, but none decodes".into(),
+            (0, Some(signal)) => format!("no burst decodes, though there is a signal {signal}"),
+            (0, None) => {
+                return format!(
+                    "no burst was found as {format} with {sps} samples a symbol, nor in {part} with \
+                     another format, rate or carrier. Check the frequency, the gain and the antenna. \
+                     Symbols from `cvpc encode` need `cvpc decode`."
+                );
+            }
+        };
+        format!(
+            "{found}, and no other format, rate or carrier helps: the sender used another code (this \
+             one has the fingerprint {fingerprint:016x}; see `cvpc info`), the signal is too weak, or \
+             it is cut off"
+        )
+    }
+}
+
+/// A signal's rate, and its `centre` in cycles a sample.
+fn describe(sample_rate: Option<f64>, sps: f64, centre: f64) -> String {
+    match sample_rate {
+        Some(rate) => {
+            let [symbols, hertz] =
+                [1.0 / sps, centre].map(|it| roundest(it * rate, 0.005 * rate / sps));
+            format!("of {symbols} symbols a second at {hertz} Hz")
+        }
+        None => format!("of {} samples a symbol", roundest(sps, 0.002 * sps)),
+    }
+}
+
+/// The part of `samples`, of which the first has the number `first`, that lies in `span`.
+fn within<'s>(samples: &'s [Complex32], first: u64, span: &Range<u64>) -> &'s [Complex32] {
+    let place = |number: u64| number.saturating_sub(first).min(samples.len() as u64) as usize;
+    &samples[place(span.start)..place(span.end)]
+}
+
+/// The samples of a reader, by their numbers.
+struct Stream<'r> {
+    reader: &'r mut Reader,
+    block: Vec<Complex32>,
+    first: u64,
+}
+
+impl<'r> Stream<'r> {
+    fn new(reader: &'r mut Reader) -> Self {
+        Self { reader, block: Vec::new(), first: 0 }
+    }
+
+    /// Shows `visitor` the samples in `span` and the number of the first, while it returns true.
+    /// Returns whether the end of `span` was reached. Spans must come in order.
+    fn visit(
+        &mut self,
+        span: Range<u64>,
+        mut visitor: impl FnMut(u64, &[Complex32]) -> bool,
+    ) -> bool {
+        while visitor(self.first.max(span.start), within(&self.block, self.first, &span)) {
+            if self.first + self.block.len() as u64 >= span.end {
+                return true;
+            }
+            self.first += self.block.len() as u64;
+            self.block.clear();
+            if !matches!(self.reader.read(&mut self.block), Ok(true)) && self.block.is_empty() {
+                break;
+            }
+        }
+        false
+    }
+}
