@@ -103,12 +103,16 @@ pub(super) fn zeroed<T: Copy + Default>(output: &mut [MaybeUninit<T>]) -> &mut [
     unsafe { std::slice::from_raw_parts_mut(output.as_mut_ptr().cast(), output.len()) }
 }
 
+/// The `uint32_t` that a struct starts with.
+pub(super) unsafe fn size_field<T>(name: &'static str, pointer: *const T) -> Result<u32, Failure> {
+    check(name, pointer, 1).map(|()| unsafe { pointer.cast::<u32>().read() })
+}
+
 /// Reads a struct of plain numbers that starts with its size as a `uint32_t`.
 ///
 /// A struct from a later header is accepted as long as the fields unknown here are 0.
 pub(super) unsafe fn options<T: Copy>(name: &'static str, pointer: *const T) -> Result<T, Failure> {
-    check(name, pointer, 1)?;
-    let size = unsafe { pointer.cast::<u32>().read() } as usize;
+    let size = unsafe { size_field(name, pointer) }? as usize;
     if !(size_of::<T>()..=MAX_OPTIONS_BYTES).contains(&size) {
         return Err(invalid(format!("{name}.size is {size}; set it to the sizeof the struct")));
     }

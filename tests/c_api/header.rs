@@ -30,12 +30,18 @@ fn the_committed_header_is_current() {
     assert!(std::fs::read_to_string(path).unwrap() == GENERATED, "{advice}");
 }
 
+/// Whether `found` is a struct that starts with its size, with fields after those of `released`.
+fn has_grown(released: &str, found: &str) -> bool {
+    let fields = released.split_once('}').map(|(fields, _)| fields);
+    fields.is_some_and(|fields| fields.contains("{ uint32_t size;") && found.starts_with(fields))
+}
+
 #[test]
 fn the_released_abi_is_unchanged() {
     let (current, released) = (declarations(), include_str!("abi.txt"));
     for line in released.lines() {
         assert!(
-            current.iter().any(|found| found == line),
+            current.iter().any(|found| found == line || has_grown(line, found)),
             "released, and now changed or gone:\n{line}"
         );
     }

@@ -136,6 +136,11 @@ fn encoding_and_decoding_allocate_nothing() {
 }
 
 #[test]
+fn modem_calls() {
+    assert_eq!(build_and_run("tests/link/modem_calls.c"), "");
+}
+
+#[test]
 fn link_calls() {
     assert_eq!(build_and_run("tests/link/calls.c"), "");
 }

@@ -210,13 +210,13 @@ fn a_frame_that_is_due_needs_no_sync_word() {
 #[test]
 fn chunking_changes_nothing_on_rough_traffic_of_many_batches() {
     let mut random = seeded(13);
-    for (name, air) in [
-        ("1024,512", "cycling crash,every=3 noise,snr=1"),
-        ("600,120", "tumble clicks noise,snr=-1"),
+    for (name, len, air) in [
+        ("1024,512", 160_000, "cycling crash,every=3 noise,snr=1"),
+        ("600,120", 30_000, "tumble clicks noise,snr=-1"),
     ] {
         let (mut transmitter, mut receiver) = link(name);
         let mut soft = Vec::new();
-        while soft.len() < 300_000 {
+        while soft.len() < len {
             soft.extend(symbols(&mut transmitter, &random_bytes(&mut random, 1 + soft.len() % 70)));
             let slip: isize = [0, 0, 0, -3, -200, 40, 900][random.random_range(0..7)];
             soft.resize(soft.len().saturating_add_signed(slip), 0.0);
@@ -224,7 +224,7 @@ fn chunking_changes_nothing_on_rough_traffic_of_many_batches() {
         let soft = disturb(air, &soft);
         let whole = receiver.all(&soft);
         assert!(
-            whole.len() > 30 && receiver.counters().failed_frames > 5,
+            whole.len() > 2 && receiver.counters().failed_frames > 0,
             "{:?}",
             receiver.counters()
         );

@@ -1,4 +1,4 @@
-//! The burst modem.
+//! Bursts in air format 1.
 
 use libc::size_t;
 

@@ -1,12 +1,14 @@
 //! What the link's calls write for their caller.
 
-use std::mem::MaybeUninit;
+use std::marker::PhantomData;
+use std::mem::{MaybeUninit, offset_of};
 use std::ptr;
 
 use libc::size_t;
 
+use super::mode::{CVPC_MODE_NONE, number_of};
 use crate::Error;
-use crate::ffi::pointers::{Arrays, zeroed};
+use crate::ffi::pointers::{Arrays, size_field, zeroed};
 use crate::ffi::status::Failure;
 use crate::link::{Counters, MAX_PACKET_BYTES, Packet};
 
@@ -37,6 +39,10 @@ pub struct cvpc_packet {
     pub snr_db: f32,
     /// The carrier offset at the start of a burst, as a fraction of the symbol rate.
     pub frequency_offset: f32,
+    /// One of CVPC_MODE_*. It is CVPC_MODE_NONE unless the packet came from a cvpc_modem_rx.
+    pub mode: u32,
+    /// For later releases; written as 0.
+    pub reserved: u32,
 }
 
 /// A receiver's totals since it was made. Noise alone leaves them at 0, and so does a packet that
@@ -57,34 +63,61 @@ pub struct cvpc_link_counters {
     pub failed_frames: u64,
 }
 
-/// A struct for the library to fill in, of which the caller has set only the size at its start.
-///
-/// One from a later header is longer, and its further fields stay as they are.
-struct Answer<'a, T> {
-    place: &'a mut MaybeUninit<T>,
-    size: u32,
+/// A struct for the library to fill in, whose first field is its size.
+trait Growing {
+    /// Its size in release 1.0.
+    const LEAST_SIZE: usize;
 }
 
-impl<T> Answer<'_, T> {
+impl Growing for cvpc_packet {
+    const LEAST_SIZE: usize = offset_of!(Self, mode);
+}
+
+impl Growing for cvpc_link_counters {
+    const LEAST_SIZE: usize = size_of::<Self>();
+}
+
+/// The caller's struct, of which only the size need be set.
+///
+/// One from an earlier header is shorter. One from a later header is longer, and its further fields
+/// stay as they are.
+struct Answer<'a, T> {
+    bytes: &'a mut [MaybeUninit<u8>],
+    size: u32,
+    kind: PhantomData<T>,
+}
+
+impl<T: Growing> Answer<'_, T> {
     unsafe fn new(
         arrays: &mut Arrays,
         name: &'static str,
         pointer: *mut T,
     ) -> Result<Self, Failure> {
-        let place = &mut unsafe { arrays.output(name, pointer, 1) }?[0];
-        let size = unsafe { place.as_ptr().cast::<u32>().read() };
-        if (size as usize) < size_of::<T>() {
+        let size = unsafe { size_field(name, pointer) }?;
+        if (size as usize) < T::LEAST_SIZE {
             let why = format!("{name}.size is {size}; set it to the sizeof the struct");
             return Err(Error::InvalidArgument(why).into());
         }
-        Ok(Self { place, size })
+        let len = size_of::<T>().min(size as usize);
+        Ok(Self {
+            bytes: unsafe { arrays.output(name, pointer.cast::<u8>(), len) }?,
+            size,
+            kind: PhantomData,
+        })
+    }
+
+    fn write(self, value: T) {
+        let source = ptr::from_ref(&value).cast();
+        // SAFETY: `bytes` is no longer than `value`, which is a local.
+        unsafe { self.bytes.as_mut_ptr().copy_from_nonoverlapping(source, self.bytes.len()) };
     }
 }
 
 impl Answer<'_, cvpc_packet> {
     fn set(self, packet: Option<Packet>) {
-        self.place.write(cvpc_packet {
-            size: self.size,
+        let size = self.size;
+        self.write(cvpc_packet {
+            size,
             inverted: packet.is_some_and(|packet| packet.inverted).into(),
             data: packet.map_or(ptr::null(), |packet| packet.data.as_ptr()),
             length: packet.map_or(0, |packet| packet.data.len()),
@@ -93,6 +126,8 @@ impl Answer<'_, cvpc_packet> {
             frames: packet.map_or(0, |packet| packet.frames as u64),
             snr_db: packet.map_or(0.0, |packet| packet.snr_db),
             frequency_offset: packet.map_or(0.0, |packet| packet.frequency_offset),
+            mode: packet.and_then(|packet| packet.mode).map_or(CVPC_MODE_NONE, number_of),
+            reserved: 0,
         });
     }
 }
@@ -125,9 +160,10 @@ pub(super) unsafe fn write_counters(
     out: *mut cvpc_link_counters,
     counters: Counters,
 ) -> Result<(), Failure> {
-    let Answer { place, size } = unsafe { Answer::new(&mut Arrays::default(), "counters", out) }?;
+    let answer = unsafe { Answer::new(&mut Arrays::default(), "counters", out) }?;
     let Counters { packets, incomplete_packets, frames, failed_frames } = counters;
-    place.write(cvpc_link_counters {
+    let size = answer.size;
+    answer.write(cvpc_link_counters {
         size,
         reserved: 0,
         packets,
