@@ -70,13 +70,15 @@ def main(folder: Path) -> None:
         "sample_file": sample_files(),
         "receivers": [
             b"\x11\1\0\x09" + bytes(10) + b"\x12\1\0\1" + bytes(10),
-            b"\0" + b"\0\xff\0\0\0\0\x80\x3f" * 2,
+            *(bytes([kind]) + b"\0\xff\0\0\0\0\x80\x3f" * 2 for kind in (0, 1)),
         ],
         # A code, a handle of each kind, and then each call.
         "c_calls": [
             bytes([0, 6, 128, 0, 0, 0, 1, 0, 0, 0, 2, 4, 0, 0, 0, 0, 3, 0, 0, 0, 4, 1, 0, 0])
-            + bytes([5, 0, 2, 0, 6, 1, 2, 0, 0, call, 4, 4, *bytes(10)])
-            for call in range(7, 26)
+            + bytes([5, 0, 2, 0, 6, 1, 2, 0, 0])
+            + b"".join(bytes([make, 0, 14, 0, 0, 0, 1, 0, 0, 0]) for make in (34, 35))
+            + bytes([call, 4, 4, *bytes(10)])
+            for call in range(7, 37)
         ],
     }
     for target, inputs in seeds.items():

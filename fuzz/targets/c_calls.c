@@ -19,6 +19,8 @@ static cvpc_packet_tx* packet_tx;
 static cvpc_packet_rx* packet_rx;
 static cvpc_burst_tx* burst_tx;
 static cvpc_burst_rx* burst_rx;
+static cvpc_modem_tx* modem_tx;
+static cvpc_modem_rx* modem_rx;
 
 static unsigned byte(void)
 {
@@ -70,6 +72,31 @@ static cvpc_status make_handle(unsigned which)
         memcpy(&options.max_frequency_offset, source, sizeof(float));
         return cvpc_burst_rx_new_with_options(code, OR_NULL(&options), RENEW(burst_rx));
     }
+    }
+}
+
+/* Mostly a waveform that makes sense, and else any doubles. */
+static cvpc_status make_with_waveform(unsigned which)
+{
+    cvpc_waveform waveform[8] = {{0}};
+    waveform->size = byte() < 240 ? sizeof *waveform : byte();
+    waveform->samples_per_symbol = byte() / 7.0;
+    waveform->carrier = (int8_t)byte() / 32.0;
+    waveform->sample_rate = byte() * 1e5;
+    if (byte() >= 240)
+        memcpy(&waveform->carrier, source, 2 * sizeof(double));
+    const unsigned list = byte() % 5;
+    const float offset = (int8_t)byte() / 64.0f;
+    switch (which) {
+    case 0:
+        return cvpc_burst_tx_new_with_waveform(code, OR_NULL(waveform), RENEW(burst_tx));
+    case 1:
+        return cvpc_burst_rx_new_with_waveform(
+            code, OR_NULL(waveform), list, offset, RENEW(burst_rx));
+    case 2:
+        return cvpc_modem_tx_new(OR_NULL(waveform), RENEW(modem_tx));
+    default:
+        return cvpc_modem_rx_new(OR_NULL(waveform), list, offset, RENEW(modem_rx));
     }
 }
 
@@ -129,8 +156,22 @@ static cvpc_status call_link(unsigned which)
         return cvpc_burst_rx_receive(burst_rx, in, items, count, packet);
     case 9:
         return cvpc_burst_rx_flush(burst_rx, packet);
-    default:
+    case 10:
         return cvpc_burst_rx_counters(burst_rx, (cvpc_link_counters*)packet);
+    case 11:
+        return cvpc_burst_tx_set_lead_in(burst_tx, items - 1);
+    case 12:
+        return cvpc_modem_tx_set_lead_in(modem_tx, items - 1);
+    case 13:
+        return cvpc_modem_tx_send(modem_tx, in, items / 16, byte() % 6);
+    case 14:
+        return cvpc_modem_tx_pull(modem_tx, output(0, 8 * items), items, count);
+    case 15:
+        return cvpc_modem_rx_receive(modem_rx, in, items, count, packet);
+    case 16:
+        return cvpc_modem_rx_flush(modem_rx, packet);
+    default:
+        return cvpc_modem_rx_counters(modem_rx, (cvpc_link_counters*)packet);
     }
 }
 
@@ -151,10 +192,11 @@ void make_calls(const uint8_t* input, size_t size)
     memset(outputs[0], 0, 8 * MAX_ITEMS);
     for (int calls = 0; calls < MAX_CALLS && next < end; calls++) {
         guards[0] = guards[1] = NULL;
-        const unsigned which = byte() % 26;
+        const unsigned which = byte() % 37;
         const cvpc_status status = which < 7    ? make_handle(which)
                                    : which < 14 ? call_codec(which - 7)
-                                   : which < 25 ? call_link(which - 14)
+                                   : which < 32 ? call_link(which - 14)
+                                   : which < 36 ? make_with_waveform(which - 32)
                                                 : fill_source();
         assert(status != CVPC_INTERNAL);
         assert(status == CVPC_OK || *cvpc_last_error());
@@ -168,4 +210,6 @@ void make_calls(const uint8_t* input, size_t size)
     FREE(packet_rx);
     FREE(burst_tx);
     FREE(burst_rx);
+    FREE(modem_tx);
+    FREE(modem_rx);
 }
