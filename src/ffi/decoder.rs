@@ -127,7 +127,7 @@ pub unsafe extern "C" fn cvpc_decoder_new_with_options(
 /// Decodes any whole number of frames: N soft values in and K unpacked bits out for each.
 ///
 /// reports is NULL, or has one entry a frame. A failed CRC is not an error of the call. Many frames
-/// in one call are several times faster than one at a time, and give the same results.
+/// in one call are about twice as fast as one at a time, and give the same results.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cvpc_decode(
     decoder: *mut cvpc_decoder,

@@ -1,7 +1,7 @@
 //! The continuous link's receiver.
 //!
 //! It deals with one candidate at a time, so what it delivers cannot depend on how the input is cut.
-//! But the decoder is several times faster on many frames. So when it has to decode one, it guesses
+//! But the decoder is about twice as fast on many frames. So when it has to decode one, it guesses
 //! which candidates will follow in the input that it already has, and decodes them too.
 
 use std::fmt;
