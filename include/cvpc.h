@@ -45,6 +45,21 @@
 // Either, frame by frame. This needs a CRC and uses up one of its bits, but takes no extra time.
 #define CVPC_POLARITY_AUTO 2
 
+// A received packet was not in air format 2. To a transmitter it means the default, "bpsk-1/2".
+#define CVPC_MODE_NONE 0
+
+// "bpsk-1/4": the most robust.
+#define CVPC_MODE_BPSK_QUARTER 1
+
+// "bpsk-1/2".
+#define CVPC_MODE_BPSK_HALF 2
+
+// "qpsk-1/2".
+#define CVPC_MODE_QPSK_HALF 3
+
+// "qpsk-3/4": the fastest.
+#define CVPC_MODE_QPSK_THREE_QUARTERS 4
+
 // The longest packet. The shortest has one byte.
 #define CVPC_MAX_PACKET_BYTES 65535
 
@@ -86,6 +101,12 @@ typedef struct cvpc_decoder cvpc_decoder;
 
 // An encoder and its buffers.
 typedef struct cvpc_encoder cvpc_encoder;
+
+// Acquires those bursts from cold and decodes them, whatever their mode.
+typedef struct cvpc_modem_rx cvpc_modem_rx;
+
+// Turns each packet into one burst that says its own mode and length, with a peak below 1.
+typedef struct cvpc_modem_tx cvpc_modem_tx;
 
 // Finds and decodes those frames in soft symbols of any level, DC offset and polarity.
 typedef struct cvpc_packet_rx cvpc_packet_rx;
@@ -193,6 +214,10 @@ typedef struct cvpc_packet {
   float snr_db;
   // The carrier offset at the start of a burst, as a fraction of the symbol rate.
   float frequency_offset;
+  // One of CVPC_MODE_*. It is CVPC_MODE_NONE unless the packet came from a cvpc_modem_rx.
+  uint32_t mode;
+  // For later releases; written as 0.
+  uint32_t reserved;
 } cvpc_packet;
 
 // A receiver's totals since it was made. Noise alone leaves them at 0, and so does a packet that
@@ -253,7 +278,7 @@ enum cvpc_status cvpc_decoder_new_with_options(const struct cvpc_code *code,
 // Decodes any whole number of frames: N soft values in and K unpacked bits out for each.
 //
 // reports is NULL, or has one entry a frame. A failed CRC is not an error of the call. Many frames
-// in one call are several times faster than one at a time, and give the same results.
+// in one call are about twice as fast as one at a time, and give the same results.
 enum cvpc_status cvpc_decode(struct cvpc_decoder *decoder,
                              const float *soft,
                              size_t soft_len,
@@ -446,6 +471,63 @@ enum cvpc_status cvpc_packet_rx_counters(const struct cvpc_packet_rx *rx,
 
 // Frees a receiver. NULL is fine.
 void cvpc_packet_rx_free(struct cvpc_packet_rx *rx);
+
+// Finds the CVPC_MODE_* with a name such as "qpsk-1/2".
+enum cvpc_status cvpc_mode_from_name(const char *name, uint32_t *mode);
+
+// The name of a mode, which is never freed. NULL for CVPC_MODE_NONE and for what is no mode.
+const char *cvpc_mode_name(uint32_t mode);
+
+// Makes a transmitter for air format 2. On failure *out is NULL.
+enum cvpc_status cvpc_modem_tx_new(const struct cvpc_waveform *waveform,
+                                   struct cvpc_modem_tx **out);
+
+// As cvpc_burst_tx_set_lead_in.
+enum cvpc_status cvpc_modem_tx_set_lead_in(struct cvpc_modem_tx *tx, size_t symbols);
+
+// Takes a copy of a packet of 1 to CVPC_MAX_PACKET_BYTES bytes, to be sent in one of CVPC_MODE_*.
+// Nothing may be pending.
+enum cvpc_status cvpc_modem_tx_send(struct cvpc_modem_tx *tx,
+                                    const uint8_t *packet,
+                                    size_t packet_len,
+                                    uint32_t mode);
+
+// As cvpc_burst_tx_pending.
+size_t cvpc_modem_tx_pending(const struct cvpc_modem_tx *tx);
+
+// Writes as many pending complex samples as fit. *written receives their number.
+enum cvpc_status cvpc_modem_tx_pull(struct cvpc_modem_tx *tx,
+                                    struct cvpc_complex *samples,
+                                    size_t samples_len,
+                                    size_t *written);
+
+// Frees a transmitter. NULL is fine.
+void cvpc_modem_tx_free(struct cvpc_modem_tx *tx);
+
+// Makes a receiver for air format 2, with the arguments of cvpc_burst_rx_new_with_waveform. 32 is a
+// good list_size. On failure *out is NULL.
+enum cvpc_status cvpc_modem_rx_new(const struct cvpc_waveform *waveform,
+                                   uint32_t list_size,
+                                   float max_frequency_offset,
+                                   struct cvpc_modem_rx **out);
+
+// Takes complex samples as cvpc_burst_rx_receive does, and sets a packet's mode too.
+enum cvpc_status cvpc_modem_rx_receive(struct cvpc_modem_rx *rx,
+                                       const struct cvpc_complex *samples,
+                                       size_t samples_len,
+                                       size_t *consumed,
+                                       struct cvpc_packet *packet);
+
+// Ends the stream: decodes a burst that lacks its last samples, if it can. Call it until
+// packet->data is NULL; then another stream may follow.
+enum cvpc_status cvpc_modem_rx_flush(struct cvpc_modem_rx *rx, struct cvpc_packet *packet);
+
+// Reads a receiver's totals.
+enum cvpc_status cvpc_modem_rx_counters(const struct cvpc_modem_rx *rx,
+                                        struct cvpc_link_counters *counters);
+
+// Frees a receiver. NULL is fine.
+void cvpc_modem_rx_free(struct cvpc_modem_rx *rx);
 
 // Why this thread's last failed call failed, as a UTF-8 sentence, or "" if none has. Never NULL.
 // The text stays until this thread's next failure.
