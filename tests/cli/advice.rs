@@ -76,6 +76,27 @@ fn real_samples_and_i_q_are_told_apart() {
 }
 
 #[test]
+fn the_other_air_format_is_named_both_ways() {
+    let (folder, data) = (Folder::new(), payload(40));
+    let setup = format!("{TX} in one; cvpc tx in two; cvpc tx --code 2048,512 in unusual");
+    folder.write("in", &data).run(&setup).exits(0);
+    folder.follow_advice("cvpc rx one", "with --code 1024,512").gives(&data);
+    folder.follow_advice(&format!("{RX} two"), "without --code").gives(&data);
+    folder.run(&format!("{RX} two")).exits(1).says("air format 2");
+    folder.run("cvpc rx unusual").exits(1).says("air format 1, which needs the sender's --code");
+}
+
+#[test]
+fn mirrored_qpsk_and_a_long_burst_are_found() {
+    let (folder, data) = (Folder::new(), payload(2000));
+    let sent = folder.write("in", &data).run("cvpc tx --mode qpsk-3/4 in");
+    folder.write("a", f32_bytes(&with_samples(&f32_values(sent.output()), |_, x| x.conj())));
+    folder.follow_advice("cvpc rx a", "with --swap-iq").gives(&data);
+    folder.run("cvpc tx --sps 3 --packet-bytes 2000 in long").exits(0);
+    folder.follow_advice("cvpc rx long", "with --sps 3").gives(&data);
+}
+
+#[test]
 fn noise_gets_no_command_line() {
     let folder = Folder::new();
     for bytes in

@@ -21,10 +21,10 @@ fn exchange(child: &mut Child, input: &[u8], expected: &[u8]) {
 fn a_typed_line_arrives_while_the_pipes_are_open() {
     let folder = Folder::new();
     let audio = "--format wav --carrier 1500";
-    for (sender, receiver) in
-        [("", ""), ("--packet-bytes 6", ""), (&format!("{audio} --lead-in 0.1"), audio)]
-    {
-        let mut child = start(&folder, &format!("{TX} {sender} | {RX} {receiver}"));
+    let keyed = format!("{audio} --lead-in 0.1");
+    let code = "--code 1024,512";
+    for (sender, receiver) in [("", ""), (code, code), ("--packet-bytes 6", ""), (&keyed, audio)] {
+        let mut child = start(&folder, &format!("cvpc tx {sender} | cvpc rx {receiver}"));
         for line in [b"hello\n", b"hello\n", b"again\n"] {
             exchange(&mut child, line, line);
         }

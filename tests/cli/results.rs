@@ -73,3 +73,17 @@ fn a_table_gives_the_same_plot_however_it_was_saved() {
     plot(b"ebn0_db,fer\n\n1,5,0,1\n").exits(2).says("line 3 has 4 cells");
     plot(b"ebn0_db;frames;frame_errors\n1;1.000;1\n").exits(2).says("thousands separator");
 }
+
+#[test]
+fn each_modulation_has_its_own_curve_and_limit() {
+    let line = format!(
+        "for m in bpsk 16qam; do {SIMULATE} --errors 20 --modulation $m -o r.csv >log; done
+        cvpc plot r.csv -o r.svg; cat r.svg"
+    );
+    let picture = String::from_utf8(Folder::new().run(&line).exits(0).output().into()).unwrap();
+    for name in
+        ["64,32, bpsk", "64,32, 16qam", "limit for (64, 32), bpsk", "limit for (64, 32), 16qam"]
+    {
+        assert!(picture.to_lowercase().lines().any(|line| line == name), "{name}");
+    }
+}

@@ -55,7 +55,7 @@ impl Folder {
     /// Runs `line`, which must fail and advise these `changes`, and then the advised command.
     #[track_caller]
     pub fn follow_advice(&self, line: &str, changes: &str) -> Run {
-        let messages = self.run(line).says(&format!(" with {changes}:\n")).messages();
+        let messages = self.run(line).says(&format!(" {changes}:\n")).messages();
         let (_, arguments) = messages.lines().last().unwrap().trim().split_once(' ').unwrap();
         let source =
             line.rsplit_once('|').map_or(String::new(), |(source, _)| format!("{source}|"));

@@ -1,7 +1,7 @@
 //! `tx` and `rx`.
 
 use cvpc::Code;
-use cvpc::link::{BurstReceiver, Complex32};
+use cvpc::link::{BurstReceiver, Complex32, Mode, ModemReceiver, Waveform};
 
 use crate::support::*;
 
@@ -143,4 +143,23 @@ fn an_output_whose_name_misleads_is_described() {
     }
     assert_eq!(folder.run(&format!("{TX} in b.cf32")).exits(0).messages(), "");
     folder.run(&format!("{RX} b.cf32 b.wav")).exits(0).says("decoded bytes");
+}
+
+#[test]
+fn without_a_code_each_mode_of_format_2_is_sent_and_received() {
+    let (folder, data) = (Folder::new(), payload(300));
+    folder.write("in", &data);
+    let sent = folder.run("cvpc tx --raw --packet-bytes 300 --mode QPSK-3/4 in");
+    let values = f32_values(sent.exits(0).output());
+    let samples: Vec<_> = values.chunks(2).map(|pair| Complex32::new(pair[0], pair[1])).collect();
+    let mut receiver = ModemReceiver::new(Waveform::new(4.0)).unwrap();
+    let packet = receiver.receive(&mut &samples[..]).unwrap();
+    assert_eq!((packet.data, packet.mode), (&data[..], Some(Mode::QpskThreeQuarters)));
+
+    folder.run("cvpc tx in | cvpc rx -v").gives(&data).says("in bpsk-1/2");
+    for (mode, shared) in [("bpsk-1/4", "--raw"), ("qpsk-1/2", "--format wav --carrier 1500")] {
+        let line = format!("cvpc tx --mode {mode} {shared} in | cvpc rx -v {shared}");
+        folder.run(&line).gives(&data).says(&format!("in {mode}"));
+    }
+    folder.run(&format!("{TX} --mode qpsk-1/2 in")).exits(2).says("cannot be used with");
 }

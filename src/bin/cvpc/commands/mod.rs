@@ -1,5 +1,6 @@
 //! The subcommands. Each is a module with its `Args` and its `run`.
 
+mod air;
 mod amend;
 mod channel;
 mod complexity;

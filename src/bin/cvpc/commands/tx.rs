@@ -6,10 +6,11 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use clap::builder::RangedU64ValueParser;
-use cvpc::link::{BurstTransmitter, Complex32, MAX_PACKET_BYTES};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use cvpc::link::{Complex32, MAX_PACKET_BYTES, Mode};
 
-use super::options::{CodeName, Force, Paths};
+use super::air::{AirFormat, Transmitter};
+use super::options::{Force, Paths};
 use super::waveform::WaveformOptions;
 use crate::formats::input::Input;
 use crate::formats::kind::Kind;
@@ -27,13 +28,17 @@ const BLOCK_SAMPLES: usize = 1 << 16;
 const DEFAULT_DATA_BYTES: usize = 256;
 const MAX_DATA_BYTES: u64 = (MAX_PACKET_BYTES - transfer::HEADER_BYTES) as u64;
 
-/// Send a file as bursts of BPSK: I/Q samples for a radio, or audio for a speaker
+/// Send a file as bursts: I/Q samples for a radio, or audio for a speaker
 ///
+/// Without --code the bursts are in air format 2, and a receiver needs only their rate.
 /// With --carrier, the formats that can hold either get real samples instead of I/Q.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    code: CodeName,
+    air: AirFormat,
+    /// The modulation and code rate of air format 2
+    #[arg(long, default_value_t, ignore_case = true, conflicts_with = "code", value_parser = modes())]
+    mode: Mode,
     /// The format of the output, where its extension does not say [default: cf32]
     #[arg(long, value_name = "F", ignore_case = true)]
     format: Option<Format>,
@@ -55,6 +60,10 @@ pub struct Args {
     paths: Paths,
 }
 
+fn modes() -> impl TypedValueParser<Value = Mode> {
+    PossibleValuesParser::new(Mode::ALL.iter().map(|mode| mode.name())).try_map(|name| name.parse())
+}
+
 fn lead_in(text: &str) -> Result<f64, String> {
     let seconds = units::seconds(text).filter(|time| (0.0..=MAX_LEAD_IN_SECONDS).contains(time));
     seconds.ok_or_else(|| {
@@ -64,7 +73,7 @@ fn lead_in(text: &str) -> Result<f64, String> {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let Paths { input: source, output: target } = &args.paths;
-    let code = args.code.resolve()?;
+    let code = args.air.resolve()?;
     let format = args.format.or_else(|| Format::of_path(target)).unwrap_or(Format::Cf32);
     ensure!(
         format != Format::Bits,
@@ -76,11 +85,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let symbols = |seconds: f64| rates.symbol_rate().map(|rate| (seconds * rate).ceil());
     let lead_in = (args.lead_in.filter(|&seconds| seconds > 0.0).map_or(Some(0.0), symbols))
         .context("--lead-in is in seconds, so it needs the sample rate: give --sample-rate")?;
-    let mut transmitter = BurstTransmitter::with_waveform(&code, rates.waveform())?;
+    let mut transmitter = Transmitter::new(code.as_ref(), args.mode, rates.waveform())?;
     let mut pieces = Pieces::new(Input::open(source)?, args.packet_bytes);
     let description = format!("cvpc bursts, {} samples a symbol", rates.sps);
     let signal = Signal { complex, sample_rate: rates.sample_rate, description };
-    let inputs = [source, args.code.path()];
+    let code_file = args.air.path();
+    let inputs: Vec<_> = code_file.as_deref().into_iter().chain([&**source]).collect();
     args.force.check(target, Kind::Recording, &inputs)?;
     let mut writer = Writer::create(target, format, signal, &inputs)?;
 
@@ -102,9 +112,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         let is_last = after == After::End;
         if !data.is_empty() || is_last && !args.raw {
             let packet = if args.raw { data } else { transfer::packet(number, is_last, &data) };
-            transmitter.set_lead_in(if is_keyed { 0 } else { lead_in as usize });
-            transmitter.send(&packet)?;
-            emit(transmitter.pending(), &mut |samples| _ = transmitter.pull(samples))?;
+            let count = transmitter.send(&packet, if is_keyed { 0 } else { lead_in as usize })?;
+            emit(count, &mut |samples| transmitter.pull(samples))?;
             number = number.wrapping_add(1);
         }
         is_keyed = after == After::More;

@@ -1,7 +1,7 @@
 //! Sorting rows into named curves, and the limits that go with them.
 
 use anyhow::{Context, Result, ensure};
-use cvpc::sim::Channel;
+use cvpc::sim::{Channel, Modulation};
 
 use super::axis::{Horizontal, Vertical};
 use super::rows::Row;
@@ -75,9 +75,10 @@ fn name(row: &Row, rows: &[Row], x_axis: Horizontal) -> String {
         false => (row.ebn0_db.map(|decibels| format!("{decibels} dB")))
             .or(row.probability.map(|probability| format!("p = {probability}"))),
     };
-    let details: [&Detail; 5] = [
+    let details: [&Detail; 6] = [
         &|row| row.code.clone().filter(|_| row.label.is_some()),
         &|row| row.channel.map(|channel| channel.to_string()),
+        &|row| Some(row.modulation.unwrap_or_default().to_string()),
         &|row| row.decoder.clone(),
         &along,
         &|row| (row.fixed_list == Some(true)).then(|| "fixed".into()),
@@ -94,12 +95,17 @@ fn name(row: &Row, rows: &[Row], x_axis: Horizontal) -> String {
     parts.join(", ")
 }
 
-/// The finite-length limit of each channel and size of code, down to the lowest rate of the curves.
+/// The finite-length limit of each channel, modulation and size of code, down to the lowest rate of the curves.
 pub fn limits(rows: &[Row], x_axis: Horizontal, curves: &[Curve]) -> Vec<Curve> {
-    let mut sizes: Vec<(Channel, usize, usize)> = Vec::new();
+    let mut sizes: Vec<(Channel, Modulation, usize, usize)> = Vec::new();
     for row in rows {
         let (Some(length), Some(payload_bits)) = (row.length, row.payload_bits) else { continue };
-        let size = (row.channel.unwrap_or(Channel::Awgn), length, payload_bits);
+        let size = (
+            row.channel.unwrap_or(Channel::Awgn),
+            row.modulation.unwrap_or_default(),
+            length,
+            payload_bits,
+        );
         if size.0.takes_ebn0() == (x_axis == Horizontal::Ebn0) && !sizes.contains(&size) {
             sizes.push(size);
         }
@@ -107,27 +113,40 @@ pub fn limits(rows: &[Row], x_axis: Horizontal, curves: &[Curve]) -> Vec<Curve> 
     let rates = || curves.iter().flat_map(|curve| &curve.points).map(|point| point.y[0]);
     let (lowest, highest) = (rates().fold(1.0, f64::min), rates().fold(0.0, f64::max));
 
-    let limit = |&(channel, length, payload_bits): &(Channel, usize, usize)| {
-        let rate = payload_bits as f64 / length as f64;
-        let at = |x: f64| Some(channel.at(x, rate).ok()?.limit(length, payload_bits));
-        let [noisy, clean] = match channel {
-            Channel::Bsc => [0.499_999, 1e-9],
-            Channel::Erasure => [0.999_999, 1e-9],
-            _ => [-20.0, 60.0],
+    let limit =
+        |&(channel, modulation, length, payload_bits): &(Channel, Modulation, usize, usize)| {
+            let rate = payload_bits as f64 / length as f64;
+            let at = |x: f64| {
+                Some(
+                    channel
+                        .at(x, rate)
+                        .ok()?
+                        .with_modulation(modulation)
+                        .ok()?
+                        .limit(length, payload_bits),
+                )
+            };
+            let [noisy, clean] = match channel {
+                Channel::Bsc => [0.499_999, 1e-9],
+                Channel::Erasure => [0.999_999, 1e-9],
+                _ => [-20.0, 60.0],
+            };
+            let from = level_for(highest.min(0.1).max(10.0 * lowest).min(0.9), noisy, clean, at)?;
+            let to = level_for(lowest, noisy, clean, at)?;
+            let point = |step| {
+                let x = from + (to - from) * f64::from(step) / f64::from(LIMIT_STEPS);
+                Some(Point { x, y: [at(x).filter(|&rate| rate > 0.0)?; 3], list: None })
+            };
+            let is_mixed = sizes.iter().any(|size| size.0 != channel);
+            let mut place = if is_mixed { format!(", {channel}") } else { String::new() };
+            if sizes.iter().any(|size| size.1 != Modulation::Bpsk) {
+                place += &format!(", {modulation}");
+            }
+            Some(Curve {
+                name: format!("Limit for ({length}, {payload_bits}){place}"),
+                points: (0..=LIMIT_STEPS).map(point).collect::<Option<_>>()?,
+            })
         };
-        let from = level_for(highest.min(0.1).max(10.0 * lowest).min(0.9), noisy, clean, at)?;
-        let to = level_for(lowest, noisy, clean, at)?;
-        let point = |step| {
-            let x = from + (to - from) * f64::from(step) / f64::from(LIMIT_STEPS);
-            Some(Point { x, y: [at(x).filter(|&rate| rate > 0.0)?; 3], list: None })
-        };
-        let is_mixed = sizes.iter().any(|size| size.0 != channel);
-        let place = if is_mixed { format!(", {channel}") } else { String::new() };
-        Some(Curve {
-            name: format!("Limit for ({length}, {payload_bits}){place}"),
-            points: (0..=LIMIT_STEPS).map(point).collect::<Option<_>>()?,
-        })
-    };
     sizes.iter().take(MAX_CURVES).filter_map(limit).collect()
 }
 

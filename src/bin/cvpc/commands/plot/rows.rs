@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use cvpc::sim::Channel;
+use cvpc::sim::{Channel, Modulation};
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
 
@@ -18,6 +18,7 @@ pub struct Row {
     pub length: Option<usize>,
     pub payload_bits: Option<usize>,
     pub channel: Option<Channel>,
+    pub modulation: Option<Modulation>,
     pub decoder: Option<String>,
     pub list: Option<usize>,
     pub fixed_list: Option<bool>,

@@ -7,13 +7,15 @@
 use std::ops::Range;
 
 use cvpc::Code;
-use cvpc::link::{BurstOptions, BurstReceiver, Complex32, Counters, Waveform};
+use cvpc::link::{BurstOptions, Complex32, Counters, Waveform};
 use rustfft::FftPlanner;
 
 use super::explain::{self, roundest};
 use super::measure::Excerpt;
-use super::settings::{Settings, feed};
+use super::settings::Settings;
 use super::spectrum::{Scanner, Sighting, wrap};
+use super::stream::{Stream, within};
+use crate::commands::air::Receiver;
 use crate::commands::amend::Amendment;
 use crate::formats::samples::{Format, ReadOptions, Reader, guess};
 use crate::formats::{files, transfer};
@@ -39,9 +41,35 @@ const TRIAL_OFFSET: f32 = 0.08;
 const DECIBELS_A_MISTAKE: f32 = 2.0;
 const CLEAN_DECIBELS: f32 = 20.0;
 
+/// The code that is tried on bursts of air format 1, if none was given.
+const USUAL_CODE: &str = "1024,512";
+/// Advice is confirmed within the time of the longest burst, or until so many packets have failed.
+const CONFIRMING_SYMBOLS: f64 = 3e6;
+const CONFIRMING_FAILURES: u64 = 3;
+
+/// The name and the code of air format 1, or `None` for format 2.
+type Air = Option<(String, Code)>;
+
+/// A way to run `rx`: its settings, and which of the search's air formats it has.
+#[derive(Clone, Copy)]
+struct Way {
+    settings: Settings,
+    air: usize,
+}
+
+/// What a receiver made of an excerpt.
+#[derive(Clone, Copy, Default)]
+struct Heard {
+    snr_db: f32,
+    /// The carrier's offset from the measured centre, in symbol rates.
+    offset: f64,
+}
+
 pub struct Search<'a> {
     given: Settings,
-    code: &'a Code,
+    /// The given air format and the other one, and whether bursts of each were seen.
+    airs: [Air; 2],
+    has_bursts: [bool; 2],
     list_size: usize,
     reader: &'a Reader,
     seen: Counters,
@@ -51,7 +79,7 @@ pub struct Search<'a> {
     /// The bytes in which something was sighted, or once there is a `best`, the bytes that decode.
     region: Option<Range<u64>>,
     trials_left: usize,
-    best: Option<(f32, Amendment)>,
+    best: Option<(f32, Way)>,
     /// The likeliest signal, for the message if nothing decodes.
     likeliest: Option<String>,
 }
@@ -60,7 +88,7 @@ impl<'a> Search<'a> {
     /// `seen` is what the receiver counted with the `given` settings.
     pub fn new(
         given: Settings,
-        code: &'a Code,
+        air: Air,
         list_size: usize,
         reader: &'a Reader,
         seen: Counters,
@@ -69,9 +97,12 @@ impl<'a> Search<'a> {
         let bytes = reader.headerless().and_then(|_| reader.bytes_again());
         let length = bytes.and_then(|mut bytes| files::skip(&mut bytes, MAX_COUNTED_BYTES).ok());
         let length = length.filter(|&length| length < MAX_COUNTED_BYTES);
+        let usual = Code::new(USUAL_CODE).ok().map(|code| (USUAL_CODE.into(), code));
+        let other = usual.filter(|_| air.is_none());
         Self {
             given,
-            code,
+            airs: [air, other],
+            has_bursts: [seen.failed_frames > 0, false],
             list_size,
             reader,
             seen,
@@ -89,18 +120,35 @@ impl<'a> Search<'a> {
         let mut glance_trials = GLANCE_TRIALS;
         for (reading, is_thorough) in self.readings() {
             self.trials_left = if is_thorough { usize::MAX } else { glance_trials };
-            let flags = Settings { reading, ..self.given }.flags();
-            let weight = Amendment::new(&self.given.flags(), &flags).weight();
-            let could_win =
-                self.best.as_ref().is_none_or(|(_, best)| weight <= best.weight() + 1.0);
+            let weight = |way| self.amendment(way).weight();
+            let least = weight(Way { settings: Settings { reading, ..self.given }, air: 0 });
+            let could_win = self.best.is_none_or(|(_, best)| least <= weight(best) + 1.0);
             if could_win && self.trials_left > 0 {
                 self.try_reading(reading, is_thorough);
             }
             glance_trials = glance_trials.min(self.trials_left);
         }
-        match &self.best {
-            Some((_, amendment)) => Ok(amendment.advice("decodes")),
-            None => Err(self.what_to_check()),
+        let Some((_, way)) = self.best else { return Err(self.what_to_check()) };
+        let other = (way.air == 1).then(|| format!("{}\ncvpc: ", self.other_format()));
+        Ok([other.unwrap_or_default().into_bytes(), self.amendment(way).advice("decodes")].concat())
+    }
+
+    fn amendment(&self, way: Way) -> Amendment {
+        let flags = |Way { settings, air }| {
+            let code = self.airs[air].iter().map(|(name, _)| ("--code", Some(name.clone())));
+            code.chain(settings.flags()).collect()
+        };
+        Amendment::new(&flags(Way { settings: self.given, air: 0 }), &flags(way))
+    }
+
+    fn code(&self, air: usize) -> Option<&Code> {
+        self.airs[air].as_ref().map(|(_, code)| code)
+    }
+
+    fn other_format(&self) -> &'static str {
+        match self.airs[0] {
+            Some(_) => "the bursts are in air format 2, which is received without --code",
+            None => "the bursts are in air format 1, which needs the sender's --code",
         }
     }
 
@@ -218,16 +266,24 @@ impl<'a> Search<'a> {
                 continue;
             }
             tried.push(sps);
-            self.trials_left -= 1;
-            let Some((snr_db, offset)) = self.try_rate(excerpt, sps / step, measured.centre) else {
-                continue;
-            };
-            let carrier = wrap(centre + offset / sps);
-            let ways = rates.iter().filter(|rate| is_same(rate.1)).flat_map(|&(waveform, sps)| {
-                let settings = Settings { reading, waveform, ..self.given };
-                explain::tunings(settings, file_rate, reader.is_complex(), sps, carrier)
-            });
-            if self.adopt(ways.collect(), snr_db, &excerpt.sighting.with_margins()) {
+            self.trials_left = self.trials_left.saturating_sub(1);
+            let try_air =
+                |air| Some((air, self.try_rate(excerpt, air, sps / step, measured.centre)?));
+            let Some((air, heard)) = (0..2).find_map(try_air) else { continue };
+            let carrier = wrap(centre + heard.offset / sps);
+            // Exchanging I and Q mirrors the carrier, and only QPSK tells which way is right.
+            let swapped = ReadOptions { swap_iq: !reading.swap_iq, ..reading };
+            let sides = [(reading, carrier), (swapped, -carrier)];
+            let mut ways = Vec::new();
+            for &(reading, carrier) in &sides[..1 + usize::from(reader.is_complex())] {
+                for &(waveform, sps) in rates.iter().filter(|rate| is_same(rate.1)) {
+                    let settings = Settings { reading, waveform, ..self.given };
+                    let tunings =
+                        explain::tunings(settings, file_rate, reader.is_complex(), sps, carrier);
+                    ways.extend(tunings.into_iter().map(|settings| Way { settings, air }));
+                }
+            }
+            if self.adopt(ways, heard.snr_db, &excerpt.sighting.with_margins()) {
                 return true;
             }
         }
@@ -235,20 +291,31 @@ impl<'a> Search<'a> {
     }
 
     /// Takes the simplest of these `ways` to receive the signal in `span`, if it is the best so far.
-    fn adopt(&mut self, mut ways: Vec<Settings>, snr_db: f32, span: &Range<u64>) -> bool {
-        let amendment =
-            |settings: &Settings| Amendment::new(&self.given.flags(), &settings.flags());
-        let merit = |settings: &Settings| {
-            let weight = amendment(settings).weight() + self.doubt(settings.reading);
-            snr_db.min(CLEAN_DECIBELS) - DECIBELS_A_MISTAKE * weight
+    fn adopt(&mut self, ways: Vec<Way>, snr_db: f32, span: &Range<u64>) -> bool {
+        let to_beat = self.best.map_or(f32::MIN, |(merit, _)| merit);
+        let with_merit = |way: Way| {
+            let weight = Some(self.amendment(way).weight()).filter(|&weight| weight > 0.0)?;
+            let weight = weight + self.doubt(way.settings.reading);
+            let merit = snr_db.min(CLEAN_DECIBELS) - DECIBELS_A_MISTAKE * weight;
+            (merit > to_beat).then_some((merit, way))
         };
-        let to_beat = self.best.as_ref().map_or(f32::MIN, |(merit, _)| *merit);
-        ways.retain(|settings| amendment(settings).weight() > 0.0 && merit(settings) > to_beat);
-        ways.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
-        let working =
-            ways.iter().take(3).find_map(|&settings| self.confirm(settings, span.clone()));
-        let found = working.map(|settings| (merit(&settings), amendment(&settings)));
-        found.map(|found| self.best = Some(found)).is_some()
+        let mut ways: Vec<(f32, Way)> = ways.into_iter().filter_map(with_merit).collect();
+        ways.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // Each order of I and Q gets its two best ways.
+        let mut tries = [0, 0];
+        for (merit, way) in ways {
+            let tries = &mut tries[usize::from(way.settings.reading.swap_iq)];
+            *tries += 1;
+            if *tries > 2 {
+                continue;
+            }
+            if let Some(way) = self.confirm(way, span.clone()) {
+                self.best = Some((merit, way));
+                return true;
+            }
+            self.trials_left = self.trials_left.saturating_sub(2);
+        }
+        false
     }
 
     /// An odd header looks much like the other byte order, but only one ends with a whole sample.
@@ -258,53 +325,61 @@ impl<'a> Search<'a> {
         if self.length.zip(bytes).is_some_and(is_cut) { 0.5 } else { 0.0 }
     }
 
-    /// If frames decode: the SNR, and the carrier's offset from `centre` in symbol rates.
-    fn try_rate(&self, excerpt: &Excerpt, sps: f64, centre: f64) -> Option<(f32, f64)> {
+    /// `None` unless the receiver of this `air` format reads at least a frame or a header.
+    fn try_rate(&mut self, excerpt: &Excerpt, air: usize, sps: f64, centre: f64) -> Option<Heard> {
         let waveform = Waveform::new(sps).carrier(centre * sps);
         let options = BurstOptions::with_waveform(waveform, self.list_size.min(TRIAL_LIST));
         let mut receiver =
-            BurstReceiver::with_options(self.code, options.max_frequency_offset(TRIAL_OFFSET))
-                .ok()?;
-        let mut found = None;
-        feed(&mut receiver, &excerpt.samples, true, |packet| {
-            found.get_or_insert((packet.snr_db, packet.frequency_offset.into()));
+            Receiver::new(self.code(air), options.max_frequency_offset(TRIAL_OFFSET)).ok()?;
+        let mut heard = None;
+        receiver.feed(&excerpt.samples, true, |packet| {
+            heard.get_or_insert(Heard {
+                snr_db: packet.snr_db,
+                offset: packet.frequency_offset.into(),
+            });
         });
+        let Counters { frames, failed_frames, incomplete_packets, .. } = receiver.counters();
+        self.has_bursts[air] |= frames + failed_frames > 0;
         // A packet may be longer than the excerpt.
-        found.or((receiver.counters().frames > 0).then_some((0.0, 0.0)))
+        heard.or((frames + incomplete_packets > 0).then(Heard::default))
     }
 
-    /// The settings, if they do better on the samples in `span` than the given ones did.
-    fn confirm(&self, settings: Settings, span: Range<u64>) -> Option<Settings> {
-        let mut reader = self.reader.again(settings.reading).ok()?;
-        let (mut receiver, _) = settings.receiver(self.code, self.list_size, &reader).ok()?;
+    /// The `way`, if it does better on the samples in `span` than the given settings did.
+    fn confirm(&self, mut way: Way, span: Range<u64>) -> Option<Way> {
+        let mut reader = self.reader.again(way.settings.reading).ok()?;
+        let (mut receiver, rates) =
+            way.settings.receiver(self.code(way.air), self.list_size, &reader).ok()?;
+        let span = span.start..span.end.min(span.start + (CONFIRMING_SYMBOLS * rates.sps) as u64);
         let mut is_numbered = None;
         let mut listen = |samples: &[Complex32], end| {
-            feed(&mut receiver, samples, end, |packet| {
+            receiver.feed(samples, end, |packet| {
                 is_numbered = Some(transfer::is_numbered(packet.data))
             });
-            is_numbered.is_none()
+            is_numbered.is_none() && receiver.counters().incomplete_packets < CONFIRMING_FAILURES
         };
         Stream::new(&mut reader)
             .visit(span, |_, samples| samples.chunks(1 << 14).all(|it| listen(it, false)));
         listen(&[], true);
-        let is_better =
-            is_numbered.is_some() || self.seen.frames == 0 && receiver.counters().frames > 0;
-        is_better
-            .then_some(Settings { raw: settings.raw || is_numbered == Some(false), ..settings })
+        way.settings.raw |= is_numbered == Some(false);
+        (is_numbered.is_some() || self.seen.frames == 0 && receiver.counters().frames > 0)
+            .then_some(way)
     }
 
     fn what_to_check(&self) -> String {
         let sps =
             self.given.waveform.samples_a_symbol(self.reader.sample_rate()).unwrap_or_default();
-        let (format, fingerprint) = (self.reader.format_name(), self.code.fingerprint());
+        let format = self.reader.format_name();
+        if self.has_bursts == [false, true] {
+            return self.other_format().into();
+        }
         if self.seen.frames > 0 {
             return "frames decode, but no packet is whole: the input is cut off, or the signal is too weak".into();
         }
         let part = if self.reader.is_live() { "the start of the input" } else { "the input" };
-        let found = match (self.seen.failed_frames, &self.likeliest) {
-            (1.., _) => "there are bursts, but none decodes".into(),
-            (0, Some(signal)) => format!("no burst decodes, though there is a signal {signal}"),
-            (0, None) => {
+        let found = match (self.has_bursts[0], &self.likeliest) {
+            (true, _) => "there are bursts, but none decodes".into(),
+            (false, Some(signal)) => format!("no burst decodes, though there is a signal {signal}"),
+            (false, None) => {
                 return format!(
                     "no burst was found as {format} with {sps} samples a symbol, nor in {part} with \
                      another format, rate or carrier. Check the frequency, the gain and the antenna. \
@@ -312,10 +387,14 @@ impl<'a> Search<'a> {
                 );
             }
         };
+        let other_code = self.code(0).map_or(String::new(), |code| {
+            format!(
+                "the sender used another code (this one has the fingerprint {:016x}; see `cvpc info`), or ",
+                code.fingerprint()
+            )
+        });
         format!(
-            "{found}, and no other format, rate or carrier helps: the sender used another code (this \
-             one has the fingerprint {fingerprint:016x}; see `cvpc info`), the signal is too weak, or \
-             it is cut off"
+            "{found}, and no other format, rate or carrier helps: {other_code}the signal is too weak or cut off"
         )
     }
 }
@@ -329,44 +408,5 @@ fn describe(sample_rate: Option<f64>, sps: f64, centre: f64) -> String {
             format!("of {symbols} symbols a second at {hertz} Hz")
         }
         None => format!("of {} samples a symbol", roundest(sps, 0.002 * sps)),
-    }
-}
-
-/// The part of `samples`, of which the first has the number `first`, that lies in `span`.
-fn within<'s>(samples: &'s [Complex32], first: u64, span: &Range<u64>) -> &'s [Complex32] {
-    let place = |number: u64| number.saturating_sub(first).min(samples.len() as u64) as usize;
-    &samples[place(span.start)..place(span.end)]
-}
-
-/// The samples of a reader, by their numbers.
-struct Stream<'r> {
-    reader: &'r mut Reader,
-    block: Vec<Complex32>,
-    first: u64,
-}
-
-impl<'r> Stream<'r> {
-    fn new(reader: &'r mut Reader) -> Self {
-        Self { reader, block: Vec::new(), first: 0 }
-    }
-
-    /// Shows `visitor` the samples in `span` and the number of the first, while it returns true.
-    /// Returns whether the end of `span` was reached. Spans must come in order.
-    fn visit(
-        &mut self,
-        span: Range<u64>,
-        mut visitor: impl FnMut(u64, &[Complex32]) -> bool,
-    ) -> bool {
-        while visitor(self.first.max(span.start), within(&self.block, self.first, &span)) {
-            if self.first + self.block.len() as u64 >= span.end {
-                return true;
-            }
-            self.first += self.block.len() as u64;
-            self.block.clear();
-            if !matches!(self.reader.read(&mut self.block), Ok(true)) && self.block.is_empty() {
-                break;
-            }
-        }
-        false
     }
 }

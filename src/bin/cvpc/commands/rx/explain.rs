@@ -1,6 +1,6 @@
 //! From a measured rate and carrier to the options that a person would have typed for them.
 
-use super::settings::{NARROW_SEARCH, Offset, Settings};
+use super::settings::{Offset, Settings};
 use crate::commands::waveform::{HALF_BANDWIDTH, WaveformOptions};
 
 const SYMBOL_RATES: [f64; 24] = [
@@ -12,6 +12,9 @@ const SAMPLE_RATES: [f64; 22] = [
     48e3, 44.1e3, 8e3, 12e3, 16e3, 22.05e3, 24e3, 96e3, 192e3, 250e3, 1e6, 1.024e6, 1.8e6, 1.92e6,
     2e6, 2.048e6, 2.4e6, 2.5e6, 3e6, 6e6, 8e6, 1e7,
 ];
+/// What a receiver searches by default: in symbol rates, and in hertz if it knows the sample rate.
+const NARROW_SEARCH: f64 = 0.02;
+const WIDE_SEARCH: f64 = 45e3;
 /// The error of a rate that was measured by the symbols' timing, and by the spectrum's width.
 const EXACT: f64 = 0.001;
 const ROUGH: f64 = 0.12;
@@ -58,10 +61,8 @@ pub fn tunings(
     carrier: f64,
 ) -> Vec<Settings> {
     let (given, rate) = (settings.waveform, settings.waveform.sample_rate.or(file_rate));
-    let error = |sign: f64| {
-        let own = given.carrier.zip(rate).map_or(0.0, |(hertz, rate)| hertz / rate);
-        (sign * carrier - own).abs() * sps
-    };
+    let own = given.carrier.zip(rate).map_or(0.0, |(hertz, rate)| hertz / rate);
+    let error = (carrier - own).abs() * sps;
     let tuned = |rate: f64| {
         let hertz = roundest(carrier * rate, NARROW_SEARCH / 4.0 * rate / sps);
         let mut waveform = WaveformOptions { carrier: Some(hertz), ..given };
@@ -82,20 +83,20 @@ pub fn tunings(
     };
 
     let mut tunings = Vec::new();
-    let range = match settings.max_offset {
-        Some(Offset::SymbolRates(range)) => range,
-        _ => NARROW_SEARCH,
+    let range = match (settings.max_offset, rate) {
+        (Some(Offset::SymbolRates(range)), _) => range,
+        (Some(Offset::Hertz(hertz)), Some(rate)) => hertz * sps / rate,
+        (None, Some(rate)) => NARROW_SEARCH.max(WIDE_SEARCH * sps / rate),
+        (_, None) => NARROW_SEARCH,
     };
-    if error(1.0) < 0.9 * range && (is_complex || given.carrier.is_some()) {
-        return vec![settings];
-    }
-    if is_complex && error(-1.0) < 0.1 * carrier.abs() * sps {
-        let mut swapped = settings;
-        swapped.reading.swap_iq ^= true;
-        tunings.push(swapped);
+    if error < 0.9 * range && (is_complex || given.carrier.is_some()) {
+        tunings.push(settings);
+        if error < 0.9 * NARROW_SEARCH {
+            return tunings;
+        }
     }
     if is_complex && rate.is_none() {
-        let wider = roundest(1.1 * error(1.0) + NARROW_SEARCH, 0.05 * error(1.0));
+        let wider = roundest(1.1 * error + NARROW_SEARCH, 0.05 * error);
         let room = ((sps / 2.0 - HALF_BANDWIDTH) * 1000.0).floor() / 1000.0;
         tunings
             .push(Settings { max_offset: Some(Offset::SymbolRates(wider.min(room))), ..settings });

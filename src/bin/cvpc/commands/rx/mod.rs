@@ -5,6 +5,7 @@ mod explain;
 mod measure;
 mod settings;
 mod spectrum;
+mod stream;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -13,8 +14,9 @@ use anyhow::{Context, Result};
 use cvpc::link::{Counters, Packet};
 
 use self::advice::Search;
-use self::settings::{Settings, feed};
-use super::options::{CodeName, Force, ListSize, Paths};
+use self::settings::Settings;
+use super::air::AirFormat;
+use super::options::{Force, ListSize, Paths};
 use super::waveform::Rates;
 use crate::formats::files;
 use crate::formats::kind::{self, Kind};
@@ -28,13 +30,13 @@ const KEPT_BYTES: usize = 128 << 20;
 
 /// Receive a file from the bursts in a recording or a stream of samples
 ///
-/// Give the rate and carrier that the sender used. Without a format, a header or a known extension,
-/// the input is cf32. Ctrl-C ends the input. If nothing decodes, the input is searched for the
-/// usual mistakes, and the command line that works is printed.
+/// Give the rate and carrier that the sender used, and its code if it had one. Without a format, a
+/// header or a known extension, the input is cf32. Ctrl-C ends the input. If nothing decodes, the
+/// input is searched for the usual mistakes, and the command line that works is printed.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    code: CodeName,
+    air: AirFormat,
     #[command(flatten)]
     list: ListSize,
     #[command(flatten)]
@@ -50,7 +52,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let Args { settings, paths: Paths { input: source, output: target }, .. } = &args;
-    let code = args.code.resolve()?;
+    let code = args.air.resolve()?;
     interrupt::catch()?;
     let mut reader = match Reader::open_keeping(source, settings.reading, Format::Cf32, KEPT_BYTES)
     {
@@ -60,11 +62,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
         opened => opened?,
     };
-    let inputs = [reader.paths(), &[args.code.path().into()]].concat();
+    let inputs = [reader.paths(), args.air.path().as_slice()].concat();
     args.force.check(target, Kind::Payload, &inputs)?;
     let search = |reader: &Reader, seen| {
         interrupt::release();
-        Search::new(*settings, &code, args.list.size, reader, seen).run()
+        let code = args.air.code.clone().zip(code.clone());
+        Search::new(*settings, code, args.list.size, reader, seen).run()
     };
     if let Err(error) = settings.waveform.resolve(reader.is_complex(), reader.sample_rate())
         && !reader.is_live()
@@ -73,7 +76,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         search(&reader, Counters::default()).iter().for_each(|advice| say_bytes(advice));
         return Ok(super::REFUSED.into());
     }
-    let (mut receiver, rates) = settings.receiver(&code, args.list.size, &reader)?;
+    let (mut receiver, rates) = settings.receiver(code.as_ref(), args.list.size, &reader)?;
     let mut output = files::create(target, &inputs)?;
     kind::announce_payload(target);
 
@@ -86,7 +89,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         if !interrupt::happened() {
             reader.print_warnings();
         }
-        feed(&mut receiver, &samples, end, |packet| {
+        receiver.feed(&samples, end, |packet| {
             reader.stop_keeping();
             if args.verbose {
                 describe(&packet, rates);
@@ -148,8 +151,9 @@ fn describe(packet: &Packet, rates: Rates) {
         Some(rate) => format!("{:+.1} Hz", offset * rate),
         None => format!("{offset:+.4} of the symbol rate"),
     };
+    let mode = packet.mode.map_or(String::new(), |mode| format!(" in {mode}"));
     say(format_args!(
-        "sample {position}: {} bytes, Es/N0 {snr_db:.1} dB, offset {offset}, \
+        "sample {position}: {} bytes{mode}, Es/N0 {snr_db:.1} dB, offset {offset}, \
          {corrected} bits corrected",
         data.len()
     ));

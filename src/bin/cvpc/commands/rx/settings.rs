@@ -2,19 +2,13 @@
 
 use anyhow::{Context, Result, ensure};
 use cvpc::Code;
-use cvpc::link::{BurstOptions, BurstReceiver, Complex32, Packet};
+use cvpc::link::BurstOptions;
 
+use crate::commands::air::Receiver;
 use crate::commands::amend::{self, Flags};
 use crate::commands::options::{hertz, positive};
 use crate::commands::waveform::{HALF_BANDWIDTH, Rates, WaveformOptions};
-use crate::formats::samples::{Format, ReadOptions, Reader};
-
-/// What every receiver searches, as a fraction of the symbol rate.
-pub const NARROW_SEARCH: f64 = 0.02;
-/// What the library searches when it knows the sample rate.
-const WIDE_SEARCH_HERTZ: f64 = 45e3;
-/// Up to this rate, a stereo WAV file with a carrier may be sound and not I/Q.
-const MAX_AUDIO_RATE: f64 = 96e3;
+use crate::formats::samples::{ReadOptions, Reader};
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Settings {
@@ -63,62 +57,37 @@ impl Settings {
 
     pub fn receiver(
         &self,
-        code: &Code,
+        code: Option<&Code>,
         list_size: usize,
         reader: &Reader,
-    ) -> Result<(BurstReceiver, Rates)> {
+    ) -> Result<(Receiver, Rates)> {
         let rates = self.waveform.resolve(reader.is_complex(), reader.sample_rate())?;
         let mut options = BurstOptions::with_waveform(rates.waveform(), list_size);
-        if let Some(range) = self.search_range(rates, reader)? {
-            options = options.max_frequency_offset(range as f32);
+        if let Some(offset) = self.max_offset {
+            options = options.max_frequency_offset(offset.in_symbol_rates(rates)? as f32);
         }
-        Ok((BurstReceiver::with_options(code, options)?, rates))
+        Ok((Receiver::new(code, options)?, rates))
     }
+}
 
-    /// In symbol rates, where it is not the library's default.
-    fn search_range(&self, rates: Rates, reader: &Reader) -> Result<Option<f64>> {
+impl Offset {
+    fn in_symbol_rates(self, rates: Rates) -> Result<f64> {
         let room = rates.sps / 2.0 - HALF_BANDWIDTH;
-        let is_audio = !reader.is_complex()
-            || reader.format() == Some(Format::Wav)
-                && rates.carrier >= HALF_BANDWIDTH
-                && rates.sample_rate <= Some(MAX_AUDIO_RATE);
-        Ok(match self.max_offset {
-            Some(Offset::SymbolRates(fraction)) => {
+        match self {
+            Self::SymbolRates(fraction) => {
                 ensure!(
                     fraction as f32 <= room as f32,
                     "--max-offset {fraction} is a fraction of the symbol rate, and at most {} fits in \
                      the samples; for hertz, write {fraction}Hz",
                     room as f32
                 );
-                Some(fraction)
+                Ok(fraction)
             }
-            Some(Offset::Hertz(hertz)) => {
+            Self::Hertz(hertz) => {
                 let symbol_rate = (rates.symbol_rate())
                     .context("--max-offset in Hz needs the sample rate: give --sample-rate")?;
-                Some((hertz / symbol_rate).min(room))
+                Ok((hertz / symbol_rate).min(room))
             }
-            // Real samples have a mirror image beyond each end of their band.
-            None if is_audio => rates.symbol_rate().map(|symbol_rate| {
-                let to_edge =
-                    rates.carrier.min(rates.sps / 2.0 - rates.carrier) - HALF_BANDWIDTH / 2.0;
-                to_edge.min(WIDE_SEARCH_HERTZ / symbol_rate).clamp(NARROW_SEARCH, room)
-            }),
-            None => None,
-        })
-    }
-}
-
-/// Gives the receiver `samples`, which are the last ones at the `end`.
-pub fn feed(
-    receiver: &mut BurstReceiver,
-    mut samples: &[Complex32],
-    end: bool,
-    mut deliver: impl FnMut(Packet),
-) {
-    while let Some(packet) = receiver.receive(&mut samples) {
-        deliver(packet);
-    }
-    while let Some(packet) = end.then(|| receiver.flush()).flatten() {
-        deliver(packet);
+        }
     }
 }
