@@ -9,7 +9,7 @@ use crate::error::try_vec;
 use crate::link::frame::{FrameDecoder, RUN_BITS, sign};
 use crate::link::front::{
     Attempt, Candidate, Demodulator, Failures, Intake, Modulation, Prior, RETRIES, Reception,
-    Search, Span, Track, is_enough,
+    Search, Span, Track, has_faded, is_enough,
 };
 use crate::link::pulse::RAMP_SYMBOLS;
 use crate::link::reassembler::{Arrival, Reassembler};
@@ -354,11 +354,7 @@ impl BurstReceiver {
         self.search.skip_to(track.time_of(next - (self.runs * RUN_SYMBOLS / 4) as i64));
         if self.reassembler.is_collecting() {
             self.previous.copy_from_slice(self.decoder.best_guess());
-            let agreement = |count: usize| {
-                let pairs = self.soft.iter().zip(&self.previous).rev().take(count);
-                pairs.map(|(soft, &bit)| soft * sign(bit)).sum::<f32>() / count as f32
-            };
-            let has_faded = agreement(2 * RUN_BITS) < agreement(self.soft.len()) / 2.0;
+            let has_faded = has_faded(&self.soft, &self.previous);
             self.burst = Some(Burst { frames, track, has_faded, pass: Pass::new(track), ..*burst });
         }
         Some(complete)

@@ -108,6 +108,7 @@ pub struct Carrier {
     /// The span's length, and what the tones' significance would be without any error of phase.
     len: usize,
     ceiling: f32,
+    weights: Vec<f32>,
     shifted: Vec<Complex32>,
     undo: Vec<Complex32>,
 }
@@ -122,6 +123,7 @@ impl Carrier {
             tone_count: 0,
             len: 0,
             ceiling: 0.0,
+            weights: try_vec(0.0, symbols.div_ceil(GROUP))?,
             shifted: try_vec(Complex32::ZERO, symbols)?,
             undo: groups()?,
         })
@@ -188,35 +190,20 @@ impl Carrier {
     }
 
     fn sum_groups(&mut self, symbols: &[Complex32], clues: Clues) {
-        let mean = energy_of(symbols) / symbols.len() as f32;
+        // A crash of static must not outweigh the rest.
+        let loudest = 2.0 * GROUP as f32 * energy_of(symbols) / symbols.len() as f32;
+        for (weight, group) in self.weights.iter_mut().zip(symbols.chunks(GROUP)) {
+            *weight = (loudest / group.iter().map(Complex32::norm_sqr).sum::<f32>()).min(1.0);
+        }
         let sources = clues.paths.into_iter().flatten().map(Some);
         (self.tone_count, self.ceiling) = (0, 0.0);
         for (tone, path) in self.tones.iter_mut().zip(sources.chain(clues.is_bpsk.then_some(None)))
         {
-            let mut energy = 0.0;
             let groups = &mut tone.groups[..symbols.len().div_ceil(GROUP)];
-            for (index, (group, received)) in
-                groups.iter_mut().zip(symbols.chunks(GROUP)).enumerate()
-            {
-                let (mut sum, mut own, mut power) = (Complex32::ZERO, 0.0, 0.0);
-                for (place, symbol) in (index * GROUP..).zip(received) {
-                    let other = match path {
-                        Some(delay) => {
-                            let known = clues.known.get(place.wrapping_add_signed(-delay));
-                            known.map_or(Complex32::ZERO, Complex32::conj)
-                        }
-                        None => *symbol,
-                    };
-                    sum += symbol * other;
-                    own += symbol.norm_sqr() * other.norm_sqr();
-                    power += symbol.norm_sqr();
-                }
-                // A crash of static must not outweigh the rest.
-                let weight = (2.0 * GROUP as f32 * mean / power).min(1.0);
-                let weight = if path.is_none() { weight * weight } else { weight };
-                *group = sum * weight;
-                energy += own * weight * weight;
-            }
+            let energy = match path {
+                Some(delay) => sum_known(symbols, (clues.known, delay), &self.weights, groups),
+                None => sum_squares(symbols, &self.weights, groups),
+            };
             let scale = if energy > 1e-20 { energy.sqrt().recip() } else { 0.0 };
             groups.iter_mut().for_each(|group| *group *= scale);
             self.ceiling += groups.iter().map(|group| group.norm_sqr().sqrt()).sum::<f32>().powi(2);
@@ -292,6 +279,40 @@ impl Tone {
         let groups = self.groups[..len.div_ceil(GROUP)].iter().zip(undo);
         groups.map(|(group, undo)| if self.is_squared { group * undo * undo } else { group * undo })
     }
+}
+
+/// Sums each group's known symbols without their signs, and returns the energy of all the terms.
+fn sum_known(
+    symbols: &[Complex32],
+    (known, delay): (&[Complex32], isize),
+    weights: &[f32],
+    groups: &mut [Complex32],
+) -> f32 {
+    groups.fill(Complex32::ZERO);
+    let mut energy = 0.0;
+    for (index, known) in known.iter().enumerate().filter(|(_, known)| **known != Complex32::ZERO) {
+        let place = index.wrapping_add_signed(delay);
+        if let Some(symbol) = symbols.get(place) {
+            let term = symbol * known.conj() * weights[place / GROUP];
+            groups[place / GROUP] += term;
+            energy += term.norm_sqr();
+        }
+    }
+    energy
+}
+
+/// The same for the squares of all symbols.
+fn sum_squares(symbols: &[Complex32], weights: &[f32], groups: &mut [Complex32]) -> f32 {
+    let mut energy = 0.0;
+    for ((group, symbols), weight) in groups.iter_mut().zip(symbols.chunks(GROUP)).zip(weights) {
+        let (mut sum, mut own) = (Complex32::ZERO, 0.0);
+        for square in symbols.iter().map(|symbol| symbol * symbol) {
+            (sum, own) = (sum + square, own + square.norm_sqr());
+        }
+        *group = sum * weight.powi(2);
+        energy += own * weight.powi(4);
+    }
+    energy
 }
 
 /// 0, 1, −1, 2, −2 and so on, up to `most`.

@@ -98,12 +98,17 @@ pub fn normalise(raw: &[Complex32], samples: &mut [Complex32]) {
         let dc = if part.size > dc.l1_norm() / 2.0 { dc } else { Complex32::ZERO };
         let size = typical.min(part.size * WIDEST).max(part.least_size / WIDEST);
         let scale = size.max(f32::MIN_POSITIVE).recip();
-        for (sample, raw) in samples.iter_mut().zip(raw) {
-            let value = (raw - dc) * scale;
-            let usable = (value.re.abs() < LARGEST) & (value.im.abs() < LARGEST);
-            *sample = if usable { value } else { Complex32::ZERO };
-        }
+        rescale(raw, dc, scale, samples);
     });
+}
+
+#[inline(always)]
+fn rescale(raw: &[Complex32], dc: Complex32, scale: f32, samples: &mut [Complex32]) {
+    let usable = |part: f32| if part.abs() < LARGEST { part } else { 0.0 };
+    for (sample, raw) in samples.iter_mut().zip(raw) {
+        let Complex32 { re, im } = (raw - dc) * scale;
+        *sample = Complex32::new(usable(re), usable(im));
+    }
 }
 
 /// What is no number counts as 0 in these.

@@ -30,11 +30,13 @@ mod intake;
 mod levels;
 mod outliers;
 mod search;
+mod soft;
 mod spectrum;
 mod tones;
 
 pub use demodulator::{Attempt, Demodulator, RETRIES, Reception, Span, Track};
-pub use equaliser::{Modulation, PRESENT, Prior, is_enough};
+pub use equaliser::{Modulation, PRESENT, Prior};
 pub use failures::Failures;
 pub use intake::{Intake, Samples};
 pub use search::{Candidate, Search, WORD_SYMBOLS};
+pub use soft::{has_faded, is_enough};

@@ -3,6 +3,8 @@
 use std::array;
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8};
 use num_complex::Complex32;
 
 use crate::error::{Result, try_with_capacity};
@@ -11,7 +13,7 @@ const LANES: usize = 8;
 /// Values are measured in runs, and this many runs make a piece.
 pub const PIECE_RUNS: usize = 4;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Run {
     mean: f32,
     peak: f32,
@@ -44,10 +46,8 @@ impl Outliers {
 
     pub fn measure(&mut self, values: &[Complex32]) {
         self.len = values.len();
-        self.runs.clear();
-        vectorised!(for run in values.chunks(self.run_len) {
-            self.runs.push(measure(run));
-        });
+        self.runs.resize(values.len().div_ceil(self.run_len), Run::default());
+        self.update(0..values.len(), values);
         self.typical.clear();
         let last = self.runs.len().saturating_sub(1);
         for first in (0..self.runs.len()).step_by(PIECE_RUNS) {
@@ -59,10 +59,11 @@ impl Outliers {
 
     /// Measures again the runs whose values have `changed`.
     pub fn update(&mut self, changed: Range<usize>, values: &[Complex32]) {
-        for index in changed.start / self.run_len..changed.end.div_ceil(self.run_len) {
-            let start = index * self.run_len;
-            self.runs[index] = measure(&values[start..self.len.min(start + self.run_len)]);
-        }
+        let indices = changed.start / self.run_len..changed.end.div_ceil(self.run_len);
+        let runs = values[indices.start * self.run_len..].chunks(self.run_len);
+        dispatch!(Level::new(), simd => for (run, values) in self.runs[indices].iter_mut().zip(runs) {
+            *run = measure(simd, values);
+        });
     }
 
     pub fn mean(&self) -> f32 {
@@ -94,22 +95,21 @@ impl Outliers {
 }
 
 #[inline(always)]
-fn measure(run: &[Complex32]) -> Run {
-    let (mut sums, mut peaks) = ([0.0f32; LANES], [0.0f32; LANES]);
-    let mut add = |lane: usize, value: &Complex32| {
-        let power = value.norm_sqr();
-        sums[lane] += power;
-        peaks[lane] = if power > peaks[lane] { power } else { peaks[lane] };
-    };
+fn measure<S: Simd>(simd: S, run: &[Complex32]) -> Run {
+    let [mut sums, mut peaks] = [f32x8::splat(simd, 0.0); 2];
     let (chunks, rest) = run.as_chunks::<LANES>();
     for chunk in chunks {
-        chunk.iter().enumerate().for_each(|(lane, value)| add(lane, value));
+        let parts = |first: usize| {
+            let [a, b, c, d] = [chunk[first], chunk[first + 1], chunk[first + 2], chunk[first + 3]];
+            f32x8::load_array(simd, [a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im])
+        };
+        let (re, im) = parts(0).deinterleave(parts(4));
+        let powers = re.mul_add(re, im * im);
+        (sums, peaks) = (sums + powers, peaks.max(powers));
     }
-    rest.iter().for_each(|value| add(0, value));
-    let larger = |a: f32, b: f32| if a > b { a } else { b };
-    let fold = |v: [f32; LANES], join: &dyn Fn(f32, f32) -> f32| {
-        let v: [f32; 4] = array::from_fn(|lane| join(v[lane], v[lane + 4]));
-        join(join(v[0], v[2]), join(v[1], v[3]))
-    };
-    Run { mean: fold(sums, &|a, b| a + b) / run.len() as f32, peak: fold(peaks, &larger) }
+    let (mut sum, mut peak) = (sums.reduce_sum(), peaks.reduce_max());
+    for value in rest {
+        (sum, peak) = (sum + value.norm_sqr(), peak.max(value.norm_sqr()));
+    }
+    Run { mean: sum / run.len() as f32, peak }
 }

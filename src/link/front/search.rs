@@ -38,6 +38,10 @@ const LIMITS: Limits = Limits { quietest: 0.01, loudest: 2.0, tamed: 1.0 };
 const THRESHOLD: f32 = 13.0;
 /// A strength that noise never reaches.
 const CLEAR_STRENGTH: f32 = 32.0;
+/// A strength that the word does not reach at the wrong frequency, and one that it reaches only
+/// within a step of the right one.
+const DOMINANT_STRENGTH: f32 = 40.0;
+const EXACT_STRENGTH: f32 = 90.0;
 
 /// A place where the word may be.
 #[derive(Clone, Copy)]
@@ -77,6 +81,7 @@ pub struct Search {
     /// The trial frequencies, in steps of `step_bins`.
     steps: RangeInclusive<isize>,
     step_bins: isize,
+    last_step: isize,
     spectrum: Spectrum,
     /// The conjugate spectrum of the word's symbols, with bin 0 in the middle.
     word: Vec<Complex32>,
@@ -118,6 +123,7 @@ impl Search {
             // A false candidate costs more as the search widens, since it has more samples.
             threshold: THRESHOLD.max(log_trials + 6.5),
             likely: log_trials + 14.5,
+            last_step: *steps.start(),
             steps,
             step_bins,
             spectrum,
@@ -170,35 +176,58 @@ impl Search {
     /// Searches the next stretch, once the last one's candidates are taken.
     pub fn advance(&mut self, intake: &Intake) {
         self.spectrum.load(intake.until(intake.end()), self.position);
-        for first in self.steps.clone().step_by(2 * SHARED_STEPS as usize + 1) {
-            let last = *self.steps.end().min(&(first + 2 * SHARED_STEPS));
-            let centre = (first + last) / 2;
-            self.filter(centre);
-            for step in first..=last {
-                if self.correlate(step - centre) {
-                    self.collect(step);
-                }
-            }
-        }
+        self.try_frequencies();
         self.candidates.sort_unstable_by(|a, b| b.time.total_cmp(&a.time));
         // The stretches overlap by a lag, lest each leave a peak between them to the other.
         self.position += ((self.searched.len() - 1) as f64 * self.lag_samples()) as i64;
+    }
+
+    /// Begins where the last burst was, and stops at one that leaves no room for another.
+    fn try_frequencies(&mut self) {
+        let (lowest, highest) = (*self.steps.start(), *self.steps.end());
+        let (band_steps, last) = (2 * SHARED_STEPS + 1, self.last_step);
+        let bands = 0..=(highest - lowest) / band_steps;
+        for band in starting_at(bands, (last - lowest) / band_steps) {
+            let first = lowest + band * band_steps;
+            let steps = first..=highest.min(first + band_steps - 1);
+            let centre = (steps.start() + steps.end()) / 2;
+            // An image of a signal elsewhere has less than its band's share of the power.
+            let is_dominant = self.filter(centre) * self.period as f32 >= 1.0;
+            let mut strongest = 0.0;
+            for step in starting_at(steps, last) {
+                if self.correlate(step - centre) {
+                    let strength = self.collect(step);
+                    if is_dominant && strength > DOMINANT_STRENGTH.max(strongest) {
+                        (strongest, self.last_step) = (strength, step);
+                    }
+                }
+                if strongest >= EXACT_STRENGTH {
+                    return;
+                }
+            }
+            // A peak at the band's edge may lie higher in the next band.
+            if strongest > 0.0 && (self.last_step - centre).abs() < SHARED_STEPS - 1 {
+                return;
+            }
+        }
     }
 
     fn lag_samples(&self) -> f64 {
         self.spectrum.len() as f64 / self.filtered.len() as f64
     }
 
-    /// Applies the matched filter for a carrier `centre` steps from 0.
-    fn filter(&mut self, centre: isize) {
+    /// Applies the matched filter for a carrier `centre` steps from 0, and returns the mean power
+    /// behind it.
+    fn filter(&mut self, centre: isize) -> f32 {
         self.spectrum.filter(centre * self.step_bins, &mut self.filtered);
         self.lags.values.copy_from_slice(&self.filtered);
         self.lags.run();
         for (energy, lags) in self.weights.iter_mut().zip(self.lags.values.as_chunks::<LANES>().0) {
             *energy = lags.iter().map(Complex32::norm_sqr).sum();
         }
+        let total: f32 = self.weights.iter().sum();
         // Where the input is silent, what the transforms' rounding left must not look like energy.
-        let floor = 1e-7 * f64::from(self.weights.iter().sum::<f32>()) + 1e-12;
+        let floor = 1e-7 * f64::from(total) + 1e-12;
         let span = (self.filtered.len() - self.searched.end - GUARD_LAGS).div_ceil(LANES) + 1;
         let share = WORD_SYMBOLS as f64 / (span * LANES) as f64;
         let mut energy: f64 = self.weights[..span].iter().copied().map(f64::from).sum();
@@ -208,6 +237,7 @@ impl Search {
             self.weights[index] = (share * (energy + floor)).recip() as f32;
             energy += change;
         }
+        total / self.filtered.len() as f32
     }
 
     /// Correlates at a frequency this many steps from the filter's, and returns whether any lag
@@ -226,8 +256,9 @@ impl Search {
         vectorised!(strongest(lags, &self.weights)) >= self.threshold
     }
 
-    /// Makes candidates of the peaks of the last correlation.
-    fn collect(&mut self, step: isize) {
+    /// Makes candidates of the peaks of the last correlation, and returns the greatest strength.
+    fn collect(&mut self, step: isize) -> f32 {
+        let mut strongest = 0.0f32;
         let frequency = (step * self.step_bins) as f64 * self.spectrum.spacing();
         for lag in self.searched.clone() {
             let power = |lag: usize| self.lags.values[lag].norm_sqr();
@@ -245,6 +276,7 @@ impl Search {
             let own = (2.0 - ROLL_OFF as f32 / 2.0) * peak * weight;
             let around = lag - GUARD_LAGS..lag + GUARD_LAGS;
             let all: f32 = around.map(|lag| power(lag) * weight - 1.0).sum();
+            strongest = strongest.max(peak * weight);
             self.insert(Candidate {
                 time: self.position as f64 + (lag as f64 + f64::from(offset)) * self.lag_samples(),
                 frequency,
@@ -255,6 +287,7 @@ impl Search {
                 rank: peak / (1.0 + (frequency - self.carrier).abs() as f32),
             });
         }
+        strongest
     }
 
     fn insert(&mut self, new: Candidate) {
@@ -278,6 +311,12 @@ impl Search {
             *weakest = new;
         }
     }
+}
+
+/// All of `range`, from `first` on if that lies within it, and round again.
+fn starting_at(range: RangeInclusive<isize>, first: isize) -> impl Iterator<Item = isize> {
+    let first = if range.contains(&first) { first } else { *range.start() };
+    (first..=*range.end()).chain(*range.start()..first)
 }
 
 #[inline(always)]

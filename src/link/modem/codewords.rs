@@ -212,9 +212,10 @@ impl PacketDecoder {
         self.encoder.pilot(symbol)
     }
 
-    /// Works out [`Self::guess`] from the last [`Self::decode`].
-    pub fn prepare_guess(&mut self, layout: &Layout) {
+    /// Works out [`Self::guess`] from the last [`Self::decode`], and returns all its bits.
+    pub fn prepare_guess(&mut self, layout: &Layout) -> &[u8] {
         self.encoder.encode_message(layout);
+        self.encoder.bits()
     }
 
     /// The likeliest bit at a place, and whether its codeword passed.

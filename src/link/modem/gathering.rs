@@ -5,7 +5,9 @@ use super::layout::{Layout, Slot};
 use super::marker::{Header, MarkerWriter};
 use crate::error::{Result, try_with_capacity};
 use crate::link::frame::sign;
-use crate::link::front::{Attempt, Demodulator, Intake, Modulation, PRESENT, Prior, Span, Track};
+use crate::link::front::{
+    Attempt, Demodulator, Intake, Modulation, PRESENT, Prior, Span, Track, has_faded,
+};
 
 /// A block is demodulated with this many symbols on each side, in a span of at most this many.
 const CONTEXT: usize = 128;
@@ -134,6 +136,11 @@ impl Gathering {
             }
         }
         has_repeated
+    }
+
+    /// Whether a burst that has been decoded lacked its end.
+    pub fn has_faded(&self, decoder: &mut PacketDecoder) -> bool {
+        has_faded(&self.soft, decoder.prepare_guess(&self.layout))
     }
 
     pub fn soft(&self) -> &[f32] {

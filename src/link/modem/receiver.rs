@@ -278,7 +278,8 @@ impl ModemReceiver {
             self.counters.packets += 1;
             self.counters.frames += layout.codewords as u64;
             // A burst that lost its last quarter may still decode, with the next one in its place.
-            self.search.skip_to(gathering.time_of(layout.symbols as i64 * 3 / 4));
+            let quarters = if gathering.has_faded(&mut self.tools.decoder) { 3 } else { 4 };
+            self.search.skip_to(gathering.time_of(layout.symbols as i64 * quarters / 4));
         } else if layout.markers() > 1 {
             burst.state = State::Failing(needs + (2.0 * STRETCH_SYMBOLS as f64 * period) as i64);
         } else {

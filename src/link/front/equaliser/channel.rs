@@ -32,6 +32,10 @@ const MOST_CHANGE: f32 = 0.05;
 /// The samples have unit power, and a few of them may be missing.
 const MOST_POWER: f32 = 1.5;
 
+/// Evidence of a tap's gain over the common one, in a few windows.
+pub type Glance = [Evidence; GLANCES];
+pub const GLANCES: usize = 4;
+
 /// What lasts of a channel from one span to the next.
 #[derive(Clone, Copy)]
 pub struct Echoes {
@@ -119,6 +123,29 @@ impl Channel {
         let mut in_use = self.shape.map(|tap| tap != Complex32::ZERO);
         self.taps.iter().for_each(|&tap| in_use[tap] = true);
         in_use
+    }
+
+    pub fn common(&self) -> &[Complex32] {
+        &self.common
+    }
+
+    /// Adds to the taps that are to be `weighed` those that may be worth it at a glance.
+    pub fn nominate(&mut self, glances: &[Glance; TAPS], weighed: &mut [bool; TAPS]) {
+        let power = |evidence: Evidence| evidence.pull.norm_sqr() / (evidence.weight + 1e-9);
+        for tap in (0..TAPS).filter(|&tap| !weighed[tap]) {
+            self.powers[tap] = power(glances[tap].iter().copied().sum());
+        }
+        for (tap, (weighed, glance)) in weighed.iter_mut().zip(glances).enumerate() {
+            *weighed |= self.powers[tap] > 0.7 * ENTERING
+                || self.tail_power(tap) > TAIL_POWER
+                || glance.iter().copied().map(power).sum::<f32>() > GLANCES as f32 + ENTERING;
+        }
+    }
+
+    /// The mean power of the taps around `tap`, without the strong ones' excess.
+    fn tail_power(&self, tap: usize) -> f32 {
+        let around = &self.powers[tap.saturating_sub(TAIL_REACH)..TAPS.min(tap + TAIL_REACH + 1)];
+        around.iter().map(|power| power.min(STAYING)).sum::<f32>() / (2 * TAIL_REACH + 1) as f32
     }
 
     /// The mean power that comes through `tap`.
@@ -227,11 +254,8 @@ impl Channel {
                 (shape[tap], self.powers[tap]) = (pull / weight, pull.norm_sqr() / weight);
             }
         }
-        for (tap, value) in shape.iter_mut().enumerate() {
-            let around =
-                &self.powers[tap.saturating_sub(TAIL_REACH)..TAPS.min(tap + TAIL_REACH + 1)];
-            let tail = around.iter().map(|power| power.min(STAYING)).sum::<f32>()
-                / (2 * TAIL_REACH + 1) as f32;
+        for (tap, value) in shape.iter_mut().enumerate().filter(|&(tap, _)| weighed[tap]) {
+            let tail = self.tail_power(tap);
             let least = if self.shape[tap] == Complex32::ZERO { ENTERING } else { STAYING };
             // Wiener's gain, for the power that the tap is expected to have.
             *value *= match self.powers[tap] {
@@ -265,10 +289,6 @@ fn mean_power(gains: &[Complex32]) -> f32 {
 /// By how many standard deviations the evidence is too strong for a gain of 0, over short or long
 /// windows, and the variance that would explain it.
 fn measure_unrest(evidence: &[Evidence]) -> (f32, f32) {
-    let add = |sum: Evidence, group: &Evidence| Evidence {
-        pull: sum.pull + group.pull,
-        weight: sum.weight + group.weight,
-    };
     let (mut excess, mut windows, mut weight) = ([0.0f32; 2], [1e-3f32; 2], 1e-6);
     let mut count = |scale: usize, sum: Evidence| {
         if sum.weight > 1e-3 {
@@ -279,9 +299,9 @@ fn measure_unrest(evidence: &[Evidence]) -> (f32, f32) {
     for long in evidence.chunks(4 * WANDER_WINDOW) {
         let mut total = Evidence::default();
         for short in long.chunks(WANDER_WINDOW) {
-            let sum = short.iter().fold(Evidence::default(), add);
+            let sum = short.iter().copied().sum();
             count(0, sum);
-            total = add(total, &sum);
+            total = [total, sum].into_iter().sum();
         }
         count(1, total);
         weight += total.weight;

@@ -8,10 +8,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
 use num_complex::Complex32;
 
-use super::channel::{Channel, Evidence};
+use super::channel::{Channel, Evidence, GLANCES, Glance};
 use super::lanes::{GROUP, Lanes, Wide, load, store};
 use super::noise::Noise;
-use super::symbols::{Modulation, Symbols, TAPS, place, symbol_mean};
+use super::symbols::{EARLY, Modulation, Symbols, TAPS, place, symbol_mean};
 use crate::error::{Result, try_vec};
 
 /// Keeps any number of messages far below [`Prior::CERTAIN`](super::Prior::CERTAIN).
@@ -33,6 +33,8 @@ struct Row {
     /// each tap's own phase, and so does less harm to a tap at right angles.
     doubt: Lanes,
     skew: [Lanes; 2],
+    /// The rest, weighted for a glance.
+    probe: [Lanes; 2],
     /// Whether they send messages. If not, their symbols' means do not depend on them.
     is_deciding: bool,
 }
@@ -120,6 +122,37 @@ impl Detector {
                 pull: (rest.times_conjugate(mean) - own).scale(weight).sum(),
                 weight: (sure * weight).reduce_sum(),
             };
+        });
+    }
+
+    /// Writes for every tap what [`Self::weigh`] would say of its gain over the common one, but only
+    /// for a few long windows. That takes a tenth of the time.
+    pub fn glance(
+        &mut self,
+        (channel, noise, symbols): (&Channel, &Noise, &Symbols),
+        glances: &mut [Glance; TAPS],
+    ) {
+        let (rows, window_groups) = (&mut self.rows[..self.groups], self.groups.div_ceil(GLANCES));
+        dispatch!(Level::new(), simd => for (window, rows) in rows.chunks_mut(window_groups).enumerate() {
+            let (first, mut weights) = (window * window_groups, f32x8::splat(simd, 0.0));
+            for (row, group) in rows.iter_mut().zip(first..) {
+                let common = Wide::splat(simd, channel.common()[group]);
+                let spread = load(simd, &row.doubt, 0) + load(simd, &noise.levels()[group], 0);
+                let (rest, weight) = (Wide::load(simd, &row.rest, 0), spread.approximate_recip());
+                row.probe = rest.times_conjugate(common).scale(weight).lanes();
+                let mean = Wide::load(simd, &symbols.mean, place(group, EARLY));
+                weights += common.power() * mean.power() * weight;
+            }
+            let weight = weights.reduce_sum();
+            for (tap, glance) in glances.iter_mut().enumerate() {
+                let mut pull = Wide::splat(simd, Complex32::ZERO);
+                let [re, im] = symbols.mean.each_ref().map(|part| part[place(first, tap)..].as_chunks::<GROUP>().0);
+                for ((row, re), im) in rows.iter().zip(re).zip(im) {
+                    let mean = Wide { re: load(simd, re, 0), im: load(simd, im, 0) };
+                    pull = pull + Wide::load(simd, &row.probe, 0).times_conjugate(mean);
+                }
+                glance[window] = Evidence { pull: pull.sum(), weight };
+            }
         });
     }
 

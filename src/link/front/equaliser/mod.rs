@@ -7,7 +7,7 @@
 
 mod channel;
 mod detector;
-mod lanes;
+pub mod lanes;
 mod noise;
 mod smoother;
 mod symbols;
@@ -18,24 +18,28 @@ use std::ops::Range;
 use num_complex::Complex32;
 
 pub use self::channel::Echoes;
-use self::channel::{Channel, Evidence};
+use self::channel::{Channel, Evidence, Glance};
 use self::detector::Detector;
 use self::lanes::GROUP;
 use self::noise::Noise;
 use self::symbols::{EARLY, FIRST, Symbols, TAPS};
-pub use self::symbols::{Modulation, Prior, is_enough};
+pub use self::symbols::{Modulation, Prior};
 use self::trust::Trust;
 use super::baseband::energy_of;
 use crate::error::{Result, try_vec};
 
-/// The taps that are weighed in every round. All are weighed in some.
+/// The taps that a path near the timed one falls on.
 const NEAR: Range<usize> = EARLY - 4..EARLY + 7;
+/// The most rounds on the known symbols after the first three, and on all symbols.
+const KNOWN_ROUNDS: usize = 3;
 const MAX_ROUNDS: usize = 16;
 /// A round that raises the symbols' mean power by less than this is the last.
 const LEAST_GAIN: f32 = 0.003;
 /// How often a lost stretch is decided again, and how many groups a round.
 const REPAIRS: usize = 2;
 const GROWTH: usize = 8;
+/// With more taps than this it would take too long, and it is seldom a slip that is wrong.
+const REPAIRED_TAPS: usize = 32;
 /// The chance of being lost up to which a group is built on, and beyond which it counts less.
 const TRUSTED: f32 = 0.03;
 const DOUBTFUL: f32 = 0.15;
@@ -49,6 +53,14 @@ pub enum Effort {
     /// Fits one constant gain to the paths that are already known.
     Least,
     Full,
+}
+
+/// The taps that a round fits.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    InUse,
+    Near,
+    All,
 }
 
 pub struct Equaliser {
@@ -145,13 +157,19 @@ impl Equaliser {
     }
 
     fn fit_channel(&mut self) -> f32 {
-        self.learn(0..0);
-        self.learn(NEAR);
-        let likelihood = self.learn(NEAR);
+        self.learn(Reach::InUse);
+        self.learn(Reach::Near);
+        let likelihood = self.learn(Reach::All);
+        // A long response takes several rounds to emerge from its own echoes.
+        for _ in 0..KNOWN_ROUNDS {
+            if self.channel.taps().len() > NEAR.len() {
+                self.learn(Reach::All);
+            }
+        }
         self.detector.decide(|_| true);
         self.converge(MAX_ROUNDS);
         for _ in 0..REPAIRS {
-            if !self.regrow() {
+            if self.channel.taps().len() > REPAIRED_TAPS || !self.regrow() {
                 break;
             }
             self.converge(MAX_ROUNDS / 4);
@@ -163,13 +181,8 @@ impl Equaliser {
     fn converge(&mut self, most_rounds: usize) {
         let mut certainty = self.detect();
         for round in 0..most_rounds {
-            // A look at every tap costs as much as many rounds of a simple channel.
             let taps = self.channel.taps().len();
-            self.learn(if round % if taps > NEAR.len() { 2 } else { 4 } == 1 {
-                0..TAPS
-            } else {
-                NEAR
-            });
+            self.learn(Reach::All);
             let gain = self.detect() - certainty;
             certainty += gain;
             let has_grown = self.channel.taps().len() > taps;
@@ -207,15 +220,21 @@ impl Equaliser {
             } else {
                 self.detect();
             }
-            self.learn(NEAR);
+            self.learn(Reach::Near);
         }
         true
     }
 
-    /// Fits the channel to the taps in use and those in `reach`.
-    fn learn(&mut self, reach: Range<usize>) -> f32 {
+    fn learn(&mut self, reach: Reach) -> f32 {
         let mut weighed = self.channel.in_use();
-        weighed[reach].fill(true);
+        if reach != Reach::InUse {
+            weighed[NEAR].fill(true);
+        }
+        if reach == Reach::All {
+            let mut glances = [Glance::default(); TAPS];
+            self.detector.glance((&self.channel, &self.noise, &self.symbols), &mut glances);
+            self.channel.nominate(&glances, &mut weighed);
+        }
         self.weigh(&weighed);
         let likelihood = self.channel.learn(&self.evidence, &weighed);
         self.absorb();

@@ -4,6 +4,7 @@
 //! the one that makes the evidence likeliest wins. So a still channel gets the whole span's average.
 
 use std::f64::consts::TAU;
+use std::iter::Sum;
 
 use num_complex::{Complex32, Complex64};
 
@@ -21,6 +22,15 @@ const MARGIN: f64 = 1.0;
 pub struct Evidence {
     pub pull: Complex32,
     pub weight: f32,
+}
+
+impl Sum for Evidence {
+    fn sum<I: Iterator<Item = Self>>(groups: I) -> Self {
+        groups.fold(Self::default(), |sum, group| Self {
+            pull: sum.pull + group.pull,
+            weight: sum.weight + group.weight,
+        })
+    }
 }
 
 /// One row of the factors L D Lᵀ of a matrix with five diagonals, and of the solution of L x = pull.
@@ -77,8 +87,8 @@ impl Smoother {
         may_vary: bool,
         gains: &mut [Complex32],
     ) -> f32 {
-        let pull: Complex32 = evidence.iter().map(|group| group.pull).sum();
-        let weight = evidence.iter().map(|group| group.weight).sum::<f32>() + variance.recip();
+        let Evidence { pull, weight } = evidence.iter().copied().sum();
+        let weight = weight + variance.recip();
         let mut best = f64::from(pull.norm_sqr() / weight - (variance * weight).ln());
         let mut chosen = None;
         for process in self.processes.into_iter().filter(|_| may_vary) {

@@ -135,19 +135,3 @@ pub fn symbol_mean<S: Simd>(
         }
     }
 }
-
-/// Whether these log-likelihood ratios could hold the information that a code of this rate needs.
-/// If not, a decoder would only spend its whole list on them.
-pub fn is_enough(soft: &[f32], rate: f32) -> bool {
-    let information = dispatch!(Level::new(), simd => {
-        let (groups, mut sum) = (soft.as_chunks::<GROUP>().0, f32x8::splat(simd, 0.0));
-        for group in groups {
-            let mean = mean_of(load(simd, group, 0));
-            // Within 0.01 of one less the entropy.
-            let square = mean * mean;
-            sum += square * (square * square).mul_add(0.28, 0.72);
-        }
-        sum.reduce_sum() / (groups.len() * GROUP) as f32
-    });
-    information >= 0.85 * rate
-}
