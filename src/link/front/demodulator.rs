@@ -175,8 +175,9 @@ impl Demodulator {
         let clues = Clues { known, paths, is_bpsk, pivot: (-ahead).clamp(-half, half) };
         let (drift, effort) = match attempt {
             Attempt::Quick => (Drift::Near, Effort::Least),
-            Attempt::Following => (Drift::Near, Effort::Full),
-            Attempt::Thorough => (Drift::Far, Effort::Full),
+            // A carrier that drifts at all may well change its drift.
+            Attempt::Following if expected.drift == 0.0 => (Drift::Near, Effort::Full),
+            Attempt::Following | Attempt::Thorough => (Drift::Far, Effort::Full),
             Attempt::Otherwise => (Drift::Otherwise, Effort::Full),
         };
         let fit = self.carrier.fit(symbols, clues, drift);
