@@ -123,6 +123,8 @@ private:
         add("corrected", pmt::from_long(packet.corrected));
         add("frames", pmt::from_long(packet.frames));
         add("inverted", pmt::from_bool(packet.inverted));
+        if (std::is_same_v<Interface, modem_rx>)
+            add("mode", pmt::mp(cvpc_mode_name(packet.mode)));
 
         // A tag on a burst's first sample counts, although the position may come out a bit early.
         const bool exact = std::is_same_v<Item, float>;
@@ -179,7 +181,27 @@ using burst_rx_impl = receiver_block<burst_rx,
                                      cvpc_burst_rx_flush,
                                      cvpc_burst_rx_counters>;
 
+using modem_rx_impl = receiver_block<modem_rx,
+                                     cvpc_complex,
+                                     cvpc_modem_rx,
+                                     cvpc_modem_rx_receive,
+                                     cvpc_modem_rx_flush,
+                                     cvpc_modem_rx_counters>;
+
 } // namespace
+
+modem_rx::sptr modem_rx::make(
+    double sps, int list_size, float max_frequency_offset, double sample_rate, double carrier)
+{
+    const auto waveform = make_waveform(sps, carrier, sample_rate);
+    auto rx = make_handle(cvpc_modem_rx_new,
+                          cvpc_modem_rx_free,
+                          &waveform,
+                          to_unsigned("the list size", list_size),
+                          max_frequency_offset);
+    return gnuradio::make_block_sptr<modem_rx_impl>(
+        "cvpc_modem_rx", std::move(rx), sps, sample_rate);
+}
 
 packet_rx::sptr packet_rx::make(const std::string& code, int list_size, double sample_rate)
 {

@@ -133,7 +133,80 @@ private:
     void send_burst(const pmt::pmt_t& pdu) override { send_data(cvpc_burst_tx_send, d_tx, pdu); }
 };
 
+class modem_tx_impl : public modem_tx,
+                      public keyed_block<cvpc_modem_tx,
+                                         cvpc_modem_tx_set_lead_in,
+                                         cvpc_modem_tx_pending,
+                                         cvpc_modem_tx_pull>
+{
+public:
+    modem_tx_impl(handle<cvpc_modem_tx> tx,
+                  const std::string& mode,
+                  const streaming& options,
+                  const keying& around)
+        : gr::block("cvpc_modem_tx",
+                    io_signature::make(0, 0, 0),
+                    io_signature::make(1, 1, sizeof(gr_complex))),
+          keyed_block(std::move(tx), options, around),
+          d_mode(parse_mode(mode))
+    {
+    }
+
+    void set_mode(const std::string& mode) override { d_mode = parse_mode(mode); }
+
+private:
+    static uint32_t parse_mode(const std::string& name)
+    {
+        uint32_t mode = 0;
+        check(cvpc_mode_from_name(name.c_str(), &mode));
+        return mode;
+    }
+
+    uint32_t mode_of(const pmt::pmt_t& pdu) const
+    {
+        const auto entry = pmt::assq(d_mode_key, pmt::car(pdu));
+        if (!pmt::is_pair(entry))
+            return d_mode;
+        if (!pmt::is_symbol(pmt::cdr(entry)))
+            throw std::invalid_argument("its mode is not a string such as 'bpsk-1/2'");
+        return parse_mode(pmt::symbol_to_string(pmt::cdr(entry)));
+    }
+
+    void receive(const pmt::pmt_t& pdu) override
+    {
+        try {
+            mode_of(pdu);
+        } catch (const std::invalid_argument& error) {
+            return drop(error.what());
+        }
+        keyed_block::receive(pdu);
+    }
+
+    void send_burst(const pmt::pmt_t& pdu) override
+    {
+        send_data(cvpc_modem_tx_send, d_tx, pdu, mode_of(pdu));
+    }
+
+    const pmt::pmt_t d_mode_key = pmt::mp("mode");
+    std::atomic<uint32_t> d_mode;
+};
+
 } // namespace
+
+modem_tx::sptr modem_tx::make(double sps,
+                              const std::string& mode,
+                              bool idle_fill,
+                              const std::string& length_tag,
+                              double rate,
+                              int pad_to,
+                              double lead_in,
+                              double carrier)
+{
+    const auto waveform = make_waveform(sps, carrier);
+    auto tx = make_handle(cvpc_modem_tx_new, cvpc_modem_tx_free, &waveform);
+    return gnuradio::make_block_sptr<modem_tx_impl>(
+        std::move(tx), mode, streaming{idle_fill, length_tag, rate}, keying(pad_to, lead_in));
+}
 
 packet_tx::sptr
 packet_tx::make(const std::string& code, bool idle_fill, const std::string& length_tag, double rate)

@@ -109,9 +109,9 @@ void bind_codecs(py::module& module)
 
 // Both formats of burst take the same keywords, after the arguments in \p first.
 template <typename Block, typename... First>
-void bind_burst_transmitter(py::module& module, const char* name, const char* doc, First... first)
+auto bind_burst_transmitter(py::module& module, const char* name, const char* doc, First... first)
 {
-    transmitter_class<Block>(module, name, doc)
+    return transmitter_class<Block>(module, name, doc)
         .def(py::init(&Block::make),
              first...,
              py::kw_only(),
@@ -160,6 +160,18 @@ void bind_link(py::module& module)
                                   "code"_a,
                                   "sps"_a,
                                   "list_size"_a);
+
+    bind_burst_transmitter<modem_tx>(module,
+                                     "modem_tx",
+                                     "PDUs in, bursts that describe themselves out.",
+                                     "sps"_a,
+                                     "mode"_a = "bpsk-1/2")
+        .def("set_mode", &modem_tx::set_mode, "mode"_a);
+    bind_burst_receiver<modem_rx>(module,
+                                  "modem_rx",
+                                  "Complex baseband in, the PDUs of modem_tx out.",
+                                  "sps"_a,
+                                  "list_size"_a = 32);
 }
 
 } // namespace

@@ -164,6 +164,7 @@ FORMATS = [
         lambda sps, **options: cvpc.burst_tx(CODE, sps, **options),
         lambda sps, **options: cvpc.burst_rx(CODE, sps, 8, **options),
     ),
+    Format("modem", cvpc.modem_tx, cvpc.modem_rx),
 ]
 each_format = pytest.mark.parametrize("air", FORMATS)
 

@@ -40,7 +40,7 @@ def test_a_bad_code(code, cause):
             make(code, 8)
 
 
-@pytest.mark.parametrize("make", WITH_LIST)
+@pytest.mark.parametrize("make", [*WITH_LIST, lambda _, list_size: cvpc.modem_rx(4, list_size)])
 @pytest.mark.parametrize("list_size", [-1, 0, 1025])
 def test_a_bad_list_size(make, list_size):
     with pytest.raises(ValueError, match="list"):
@@ -54,6 +54,10 @@ def test_a_bad_list_size(make, list_size):
         (lambda: cvpc.decoder_fb(CODE + ",crc=none", 8, polarity="auto"), "CRC"),
         (lambda: cvpc.decoder_fb(CODE, 8, threads=0), "threads"),
         (lambda: cvpc.decoder_fb(CODE, 8, threads=65), "threads"),
+        (lambda: cvpc.modem_tx(4, "8psk"), "8psk"),
+        (lambda: cvpc.modem_tx(4).set_mode(""), "mode"),
+        (lambda: cvpc.modem_tx(1.9), "samples"),
+        (lambda: cvpc.modem_rx(4, carrier=2), "carrier"),
         (lambda: cvpc.burst_tx(CODE, 1), "samples"),
         (lambda: cvpc.burst_tx(CODE, -4), "samples"),
         (lambda: cvpc.burst_rx(CODE, 1e6, 8), "samples"),

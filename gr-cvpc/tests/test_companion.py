@@ -78,12 +78,13 @@ def test_parallel_definitions_are_distinct_objects(platform, key):
 @pytest.mark.parametrize(
     ("key", "values", "message"),
     [
-        *[(key, {"code": "70000,500"}, "65536") for key in BLOCKS],
+        *[(key, {"code": "70000,500"}, "65536") for key in BLOCKS if "modem" not in key],
         ("cvpc_decoder_fb", {"list_size": "0"}, "List Size is 1 to 1024"),
         ("cvpc_decoder_fb", {"threads": "0"}, "Threads is 1 to 64"),
         ("cvpc_pdu_decoder", {"code": "64,32,crc=none", "polarity": "auto"}, "needs a code with"),
         ("cvpc_decoder_fb", {"code": "640,512", "polarity": "auto"}, "shortened"),
         ("cvpc_pdu_decoder", {"code": "640,512", "polarity": "auto"}, "shortened"),
+        ("cvpc_modem_tx", {"mode": "'8psk'"}, "Mode is bpsk-1/4"),
         ("cvpc_burst_tx", {"sps": "1"}, "Samples/Symbol is 2 to 100000"),
         ("cvpc_burst_tx", {"carrier": "2"}, "in the sampled band"),
         ("cvpc_burst_tx", {"pad_to": "-1"}, "Pad To is 0 or more"),

@@ -64,7 +64,7 @@ def test_packets_arrive_in_order_and_the_last_waits_for_nothing(bursts, code, pa
     assert tx.packets() == rx.packets() == len(packets)
 
 
-@pytest.mark.parametrize("bursts", [False], ids=["packets"])
+@BOTH
 @pytest.mark.parametrize("code", ANY_LENGTH)
 def test_codes_of_any_length(bursts, code):
     assert receive(receiver(bursts, code), on_air(bursts, PACKETS, code)).payloads() == PACKETS

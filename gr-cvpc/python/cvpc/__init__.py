@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Convolutional polar codes: stream, FECAPI and PDU codecs, and a packet and a burst modem.
+"""Convolutional polar codes: stream, FECAPI and PDU codecs, and modems for packets.
 
-Each takes a code by name, such as "1024,512", or as the path of a code file. A bad argument
-raises ValueError with a sentence that names the cause.
+modem_tx and modem_rx choose their own codes. The others take one by name, such as "1024,512", or
+as the path of a code file. A bad argument raises ValueError with a sentence that names the cause.
 """
 
 from .cvpc_python import (
@@ -13,6 +13,8 @@ from .cvpc_python import (
     encoder_bb,
     fec_decoder,
     fec_encoder,
+    modem_rx,
+    modem_tx,
     packet_rx,
     packet_tx,
     pdu_decoder,
@@ -27,6 +29,8 @@ __all__ = [
     "encoder_bb",
     "fec_decoder",
     "fec_encoder",
+    "modem_rx",
+    "modem_tx",
     "packet_rx",
     "packet_tx",
     "pdu_decoder",

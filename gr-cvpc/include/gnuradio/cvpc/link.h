@@ -127,4 +127,41 @@ public:
     GR_CVPC_OLD_SYMBOL(static sptr make(const std::string&, int, int, float))
 };
 
+//! Sends each packet as a burst of air format 2, which describes itself and fits its packet.
+class GR_CVPC_API modem_tx : virtual public transmitter
+{
+public:
+    using sptr = std::shared_ptr<modem_tx>;
+
+    /*!
+     * \p mode is "bpsk-1/4", "bpsk-1/2", "qpsk-1/2" or "qpsk-3/4", for PDUs that have no `mode` in
+     * their metadata. The other arguments are those of burst_tx.
+     */
+    static sptr make(double sps,
+                     const std::string& mode = "bpsk-1/2",
+                     bool idle_fill = false,
+                     const std::string& length_tag = "packet_len",
+                     double rate = 0,
+                     int pad_to = 0,
+                     double lead_in = 0,
+                     double carrier = 0);
+
+    //! Changes the mode from the next burst on. Any thread may call it.
+    virtual void set_mode(const std::string& mode) = 0;
+};
+
+//! Acquires and decodes modem_tx's bursts, in any mode, in complex baseband.
+class GR_CVPC_API modem_rx : virtual public receiver
+{
+public:
+    using sptr = std::shared_ptr<modem_rx>;
+
+    //! The arguments are those of burst_rx.
+    static sptr make(double sps,
+                     int list_size = 32,
+                     float max_frequency_offset = 0,
+                     double sample_rate = 0,
+                     double carrier = 0);
+};
+
 } // namespace gr::cvpc
