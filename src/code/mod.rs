@@ -15,6 +15,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use prefetch_index::prefetch_index;
+
 use self::bits::Positions;
 use self::crc::Crc;
 pub use self::encoder::Encoder;
@@ -310,11 +312,24 @@ impl Code {
 
     /// Copies a frame's N values to their positions in the transform, and leaves the others alone.
     pub(crate) fn spread<T: Copy, U>(&self, frame: &[T], out: &mut [U], convert: impl Fn(T) -> U) {
-        let out = out[self.sent_positions()].iter_mut();
-        match self.places() {
-            [] => out.zip(frame).for_each(|(out, &value)| *out = convert(value)),
-            places => out.zip(places).for_each(|(out, &at)| *out = convert(frame[usize::from(at)])),
+        const BLOCK: usize = 16;
+        let out = &mut out[self.sent_positions()];
+        if !self.is_interleaved() {
+            return out.iter_mut().zip(frame).for_each(|(out, &value)| *out = convert(value));
         }
+        let gather = |out: &mut [U], places: &[u16]| {
+            out.iter_mut()
+                .zip(places)
+                .for_each(|(out, &at)| *out = convert(frame[usize::from(at)]));
+        };
+        let (blocks, rest) = out.as_chunks_mut::<BLOCK>();
+        let (places, last_places) = self.places().as_chunks::<BLOCK>();
+        for (index, (block, places)) in blocks.iter_mut().zip(places).enumerate() {
+            // The next frame usually follows, and reading it out of order would wait for memory.
+            prefetch_index(frame, frame.len() + BLOCK * index);
+            gather(block, places);
+        }
+        gather(rest, last_places);
     }
 
     pub(crate) fn crc(&self) -> Crc {
