@@ -72,6 +72,13 @@ def main(folder: Path) -> None:
             b"\x11\1\0\x09" + bytes(10) + b"\x12\1\0\1" + bytes(10),
             *(bytes([kind]) + b"\0\xff\0\0\0\0\x80\x3f" * 2 for kind in (0, 1)),
         ],
+        # A marker with any header, and then a piece of a real burst.
+        "modem": [
+            bytes([mode, 0, 0x20 + mode, *length.to_bytes(2, "big"), number, 0, 0, 0])
+            + b"\x80\xff\0\0\0\0\x80\x3f"
+            for mode in range(4)
+            for length, number in ((14, 0), (600, 1), (65535, 9))
+        ],
         # A code, a handle of each kind, and then each call.
         "c_calls": [
             bytes([0, 6, 128, 0, 0, 0, 1, 0, 0, 0, 2, 4, 0, 0, 0, 0, 3, 0, 0, 0, 4, 1, 0, 0])

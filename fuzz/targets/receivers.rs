@@ -1,11 +1,14 @@
 //! Any frame headers and any samples: the receivers go on, and then still receive a good packet.
 #![no_main]
 
+mod steps;
+
 use std::sync::LazyLock;
 
 use crc::{CRC_16_CMS, Crc};
 use cvpc::link::{BurstReceiver, BurstTransmitter, Complex32, PacketReceiver, PacketTransmitter};
 use cvpc::{Code, Encoder};
+use steps::{ends_stream, piece};
 
 /// A frame of this code has 4 bytes of header, 10 of body and 2 of check.
 static CODE: LazyLock<Code> = LazyLock::new(|| Code::new("1024,128").unwrap());
@@ -14,6 +17,7 @@ const PACKET: &[u8] = b"two frames long";
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     match input {
         [0, steps @ ..] => bursts(&steps[..steps.len().min(48)]),
+        [1, steps @ ..] => soft_values(&steps[..steps.len().min(96)]),
         _ => frames(&input[..input.len().min(14 * 8)]),
     }
 });
@@ -61,7 +65,28 @@ fn frames(input: &[u8]) {
     assert!(receiver.counters().frames >= 2 + starts.count() as u64);
 }
 
-/// Each step of 8 bytes is a piece of a real burst, times any float.
+/// Each step is a piece of real frames, which beats with a tone.
+fn soft_values(steps: &[u8]) {
+    let mut transmitter = PacketTransmitter::new(&CODE).unwrap();
+    transmitter.send(PACKET).unwrap();
+    let clean: Vec<f32> =
+        pull(&mut transmitter).iter().map(|&bit| f32::from(2 * bit) - 1.0).collect();
+    let symbols: Vec<_> = clean.iter().map(Complex32::from).collect();
+
+    let mut receiver = PacketReceiver::new(&CODE, 1).unwrap();
+    for step in steps.as_chunks().0 {
+        let soft: Vec<_> = piece(&symbols, step).iter().map(|symbol| symbol.re).collect();
+        let mut rest = &soft[..];
+        while let Some(packet) = receiver.receive(&mut rest) {
+            assert!(packet.data == PACKET && packet.snr_db.is_finite());
+        }
+        while ends_stream(step) && receiver.flush().is_some() {}
+    }
+    while receiver.flush().is_some() {}
+    assert_eq!(receiver.receive(&mut &clean[..]).map(|packet| packet.data), Some(PACKET));
+}
+
+/// Each step is a piece of a real burst.
 fn bursts(steps: &[u8]) {
     let mut transmitter = BurstTransmitter::new(&CODE, 2).unwrap();
     transmitter.send(PACKET).unwrap();
@@ -69,17 +94,13 @@ fn bursts(steps: &[u8]) {
     transmitter.pull(&mut burst);
 
     let mut receiver = BurstReceiver::new(&CODE, 2, 1).unwrap();
-    for &[start, end, turn, flush, ref gain @ ..] in steps.as_chunks::<8>().0 {
-        let place = |fraction: u8| burst.len() * usize::from(fraction) / 255;
-        let piece = burst[place(start.min(end))..place(end)].iter().enumerate();
-        let rotation = |index| Complex32::cis(index as f32 * f32::from(turn as i8) / 1000.0);
-        let piece: Vec<_> =
-            piece.map(|(i, sample)| sample * rotation(i) * f32::from_le_bytes(*gain)).collect();
+    for step in steps.as_chunks().0 {
+        let piece = piece(&burst, step);
         let mut rest = &piece[..];
         while let Some(packet) = receiver.receive(&mut rest) {
             assert!(packet.data == PACKET && packet.snr_db.is_finite());
         }
-        while flush == 1 && receiver.flush().is_some() {}
+        while ends_stream(step) && receiver.flush().is_some() {}
     }
     while receiver.flush().is_some() {}
     assert_eq!(receiver.receive(&mut &burst[..]).map(|packet| packet.data), Some(PACKET));

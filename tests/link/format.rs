@@ -6,7 +6,7 @@ use crate::channel::{burst, code, pending_symbols, random_bytes, seeded, symbols
 use crate::receiving::{CODES, ODD_CODES};
 use crate::reference::{Format, bytes, frame_check, packet_check, signs, waveform, whitening};
 
-fn hex(bytes: &[u8]) -> String {
+pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

@@ -7,6 +7,8 @@ mod continuous;
 mod disturbed;
 mod format;
 mod modem;
+mod modem_format;
+mod modem_reference;
 mod properties;
 mod receiving;
 mod reference;
