@@ -10,6 +10,8 @@ RELEASE ?= trixie
 # Rustup's tools are found even where the shell's profile was not read.
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 export PYTHONDONTWRITEBYTECODE := 1
+# Else PyO3 is compiled again whenever the PATH changes.
+export PYO3_PYTHON ?= $(PYTHON)
 
 version := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 prefix := $(shell realpath -ms -- '$(PREFIX:~/%=$(HOME)/%)')
@@ -22,16 +24,18 @@ need := scripts/install-dependencies
 # Each step uses all cores by itself.
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
-.PHONY: all module demo test lint test-rust test-module test-system test-arm test-fresh \
-	bench fuzz install uninstall deb clean
+.PHONY: all module demo test lint test-rust test-module test-python test-system test-pip \
+	test-arm test-fresh bench fuzz install uninstall deb clean
 
 all: $(out)/libcvpc.so $(out)/cvpc $(module)
 
 # Cargo runs only when a source has changed, so `sudo make install` needs no Rust of root's.
 rust_sources := Cargo.toml Cargo.lock build.rs cbindgen.toml $(shell find src)
+# Built together, the crate and the Python extension share one compilation of the library.
+tested := --package cvpc --package cvpc-python
 ifeq ($(PROFILE),dev)
 # Asking for exactly what `cargo test` builds saves compiling the crate a second time.
-library := --lib --bins --tests
+library := $(tested) --lib --bins --tests
 command := $(library)
 else
 library := --lib --no-default-features --features capi
@@ -62,7 +66,7 @@ demo:
 
 test:
 	@$(need) build gnuradio lint test
-	@$(MAKE) --no-print-directory PROFILE=dev lint test-rust test-module test-system
+	@$(MAKE) --no-print-directory PROFILE=dev lint test-rust test-module test-python test-system
 
 $(linters)/ruff: scripts/linters.txt
 	@$(need) lint
@@ -78,6 +82,7 @@ lint: $(linters)/ruff
 	$(linters)/ruff check
 	$(linters)/ruff format --check
 	$(linters)/mypy
+	$(linters)/mypy --strict python
 	shellcheck .ci/run $$(grep -rl '^#!/bin/sh' scripts packaging)
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --no-default-features -- -D warnings
@@ -85,10 +90,25 @@ lint: $(linters)/ruff
 
 # The ignored tests need Open MPI and GNU Radio, which `make test` has installed.
 test-rust:
-	cargo test --locked -- --include-ignored
+	cargo test --locked $(tested) -- --include-ignored
 
 test-module: module
 	cd $(out)/gr-cvpc && ctest --output-on-failure --parallel $$(nproc)
+
+with_peers := PATH='$(CURDIR)/$(out)':"$$PATH" PYTHONPATH='$(CURDIR)/$(out)/gr-cvpc/python'
+
+# The package is put together by hand, because pip would compile the library again.
+test-python: all $(linters)/ruff
+	cargo build --locked --profile $(PROFILE) $(tested) --lib --bins --tests
+	rm -rf $(out)/python
+	install -D -m 644 -t $(out)/python/cvpc python/cvpc/*.py* python/cvpc/py.typed
+	install '$(built)/libcvpc_native.so' $(out)/python/cvpc/_native.abi3.so
+	cd $(out)/python && '$(CURDIR)/$(linters)/python' -m mypy.stubtest cvpc._native
+	$(with_peers):'$(CURDIR)/$(out)/python' $(PYTHON) -m pytest -q -p no:cacheprovider python/tests
+
+test-pip: all
+	@$(need) lint test pip
+	$(with_peers) scripts/test-pip $(PYTHON)
 
 test-system: all
 	CVPC_PROFILE=$(PROFILE) $(PYTHON) -m pytest -q -p no:cacheprovider tests/system
