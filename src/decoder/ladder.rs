@@ -22,36 +22,29 @@ pub(super) struct Call<'a, T> {
     pub report: Option<&'a mut dyn FnMut(usize, Report)>,
 }
 
-/// Pauses work that is optional while it wastes more time than it saves.
+/// Pauses a pilot while it wastes more time than it saves. The unit is the time of one path.
 #[derive(Clone, Copy, Default)]
-struct Debt {
-    debt: usize,
-    /// What a frame wastes or saves.
-    loss: usize,
-    gain: usize,
-}
+struct Debt(f32);
 
 impl Debt {
-    /// A frame that is passed over counts as this share of a gain, so the work is tried now and then.
-    const RELIEF: usize = 64;
-    /// The losses that are borne.
-    const PATIENCE: usize = 3;
+    /// The failures that are borne.
+    const PATIENCE: f32 = 3.0;
+    /// A pilot that passes spares the whole list about this share of its work.
+    const GAIN: f32 = 0.5;
+    /// The share of the whole list's time that goes to trying a paused pilot again.
+    const TRIALS: f32 = 1.0 / 128.0;
 
-    fn new(loss: usize, gain: usize) -> Self {
-        Self { debt: 0, loss: loss * Self::RELIEF, gain: gain * Self::RELIEF }
-    }
-
-    fn allows(&mut self, frames: usize) -> bool {
-        let is_paused = self.debt > Self::PATIENCE * self.loss;
+    fn allows(&mut self, pilot: usize, whole: usize, frames: usize) -> bool {
+        let is_paused = self.0 > Self::PATIENCE * pilot as f32;
         if is_paused {
-            self.debt = self.debt.saturating_sub(frames * self.gain / Self::RELIEF);
+            self.0 = (self.0 - Self::TRIALS * (frames * whole) as f32).max(0.0);
         }
         !is_paused
     }
 
-    fn learn(&mut self, has_paid: bool) {
-        self.debt =
-            if has_paid { self.debt.saturating_sub(self.gain) } else { self.debt + self.loss };
+    fn learn(&mut self, pilot: usize, whole: usize, has_failed: bool) {
+        let change = if has_failed { pilot as f32 } else { -Self::GAIN * whole as f32 };
+        self.0 = (self.0 + change).max(0.0);
     }
 }
 
@@ -61,9 +54,7 @@ pub(super) struct Ladder {
     pub engines: Engines,
     /// Shortest list first.
     rungs: Vec<Rung>,
-    /// For each rung: of the frames that its batches left in doubt, and of those it failed to pilot.
-    batch_debts: [Debt; MOST_RUNGS],
-    pilot_debts: [Debt; MOST_RUNGS],
+    debts: [Debt; MOST_RUNGS],
     /// The numbers of the frames that have no result yet.
     waiting: Vec<usize>,
     levels: BatchLevels,
@@ -82,8 +73,7 @@ impl Ladder {
             engines: Engines::new(&code, options.list_size, batches, cap)?,
             reader: Reader::new(code, options.polarity, options.list_size)?,
             rungs: try_with_capacity(MOST_RUNGS)?,
-            batch_debts: Default::default(),
-            pilot_debts: Default::default(),
+            debts: Default::default(),
             waiting: try_with_capacity(if batches { MOST_FRAMES } else { 1 })?,
             levels: [Levels::default(); _],
         };
@@ -105,11 +95,6 @@ impl Ladder {
         self.rungs.clear();
         self.rungs.extend(rungs::rungs(&self.reader.code, self.options));
         self.rungs.reverse();
-        for (index, rung) in self.rungs.iter().enumerate() {
-            self.batch_debts[index] = Debt::new(1, 1);
-            // A pilot spares the whole list about half of its work.
-            self.pilot_debts[index] = Debt::new(2 * rung.list, self.options.list_size);
-        }
     }
 
     pub fn memory_bytes(&self) -> usize {
@@ -133,7 +118,8 @@ impl Ladder {
 
     /// Makes one attempt at each waiting frame. Those that need another go on waiting.
     fn climb<T: Soft>(&mut self, index: usize, call: &mut Call<T>) {
-        let (rung, is_top) = (self.rungs[index], index + 1 == self.rungs.len());
+        let (rung, top) = (self.rungs[index], self.rungs[self.rungs.len() - 1]);
+        let is_top = rung.list == top.list;
         let is_pilot = !is_top && rungs::is_fixed(&self.reader.code, self.options);
         let places =
             self.engines.batch.as_ref().map_or(0, |batch| batch.places(rung.list, rung.keep));
@@ -142,17 +128,16 @@ impl Ladder {
             let count = places.clamp(1, self.waiting.len() - next);
             let batch = next..next + count;
             next += count;
-            if is_pilot && !self.pilot_debts[index].allows(count) {
+            if is_pilot && !self.debts[index].allows(rung.list, top.list, count) {
                 for position in batch {
-                    let (frame, top) = (self.waiting[position], self.rungs[self.rungs.len() - 1]);
+                    let frame = self.waiting[position];
                     let found = self.attempt(top, call.frame(&self.reader.code, frame));
                     self.deliver(frame, found, call);
                 }
                 continue;
             }
             // A batch takes as long with idle lanes, and about half as long a frame as one alone.
-            let is_batched =
-                places > 1 && 2 * count > places && self.batch_debts[index].allows(count);
+            let is_batched = places > 1 && 2 * count > places;
             if let Some(engine) = self.engines.batch.as_deref_mut().filter(|_| is_batched) {
                 for (place, &frame) in self.waiting[batch.clone()].iter().enumerate() {
                     let soft = call.frame(&self.reader.code, frame);
@@ -164,11 +149,11 @@ impl Ladder {
             for (place, position) in batch.enumerate() {
                 let frame = self.waiting[position];
                 let soft = call.frame(&self.reader.code, frame);
-                let batched = if is_batched { self.read_batch(index, place) } else { None };
+                let batched = if is_batched { self.read_batch(rung, place) } else { None };
                 let mut found = batched.unwrap_or_else(|| self.attempt(rung, soft));
                 let has_failed = found.report.verdict == Verdict::Failed;
                 if is_pilot {
-                    self.pilot_debts[index].learn(!has_failed);
+                    self.debts[index].learn(rung.list, top.list, has_failed);
                 }
                 if has_failed && (is_pilot || (!is_top && found.can_pass)) {
                     self.waiting[left] = frame;
@@ -176,7 +161,7 @@ impl Ladder {
                     continue;
                 }
                 if is_pilot {
-                    found = self.confirm(soft);
+                    found = self.confirm(top, soft);
                 }
                 self.deliver(frame, found, call);
             }
@@ -185,11 +170,10 @@ impl Ladder {
     }
 
     /// Reads a frame of the batch, unless that left it in doubt.
-    fn read_batch(&mut self, index: usize, place: usize) -> Option<Found> {
+    fn read_batch(&mut self, rung: Rung, place: usize) -> Option<Found> {
         let (engine, levels) = (self.engines.batch.as_deref()?, self.levels[place]);
-        let report = self.reader.best_path(engine, place, levels);
-        self.batch_debts[index].learn(report.is_some());
-        let report = Report { list_size: self.rungs[index].list, ..report? };
+        let report = self.reader.best_path(engine, place, levels)?;
+        let report = Report { list_size: rung.list, ..report };
         Some(Found { report, can_pass: self.reader.can_pass(levels), batch_place: Some(place) })
     }
 
@@ -202,8 +186,8 @@ impl Ladder {
     }
 
     /// Decodes a frame with the whole list, given that the path read last is a pilot's result.
-    fn confirm<T: Soft>(&mut self, soft: &[T]) -> Found {
-        let (top, engine) = (self.rungs[self.rungs.len() - 1], &mut *self.engines.single);
+    fn confirm<T: Soft>(&mut self, top: Rung, soft: &[T]) -> Found {
+        let engine = &mut *self.engines.single;
         let levels = self.reader.load(engine, 0, top.rounding, soft);
         engine.decode(top.list, Keep::RivalsOf(self.reader.codeword()));
         // The list may lose the pilot's path, and then a worse one is its result.

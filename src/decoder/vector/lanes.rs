@@ -5,6 +5,29 @@ use std::ops::BitXor;
 
 use fearless_simd::prelude::*;
 
+/// Evaluates `$work` with the instruction set enabled. All that it calls must be inlined.
+macro_rules! enabled {
+    ($isa:expr, $work:expr) => {
+        fearless_simd::Simd::vectorize(
+            $crate::decoder::vector::lanes::Lanes::simd($isa),
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
+/// A loop whose variable is a constant in each turn.
+macro_rules! unrolled {
+    ($variable:ident in [$($value:expr),*] $body:block) => {
+        $({
+            let $variable = $value;
+            $body
+        })*
+    };
+}
+
+pub(super) use {enabled, unrolled};
+
 /// An instruction set and a vector of unsigned lanes. A bit is a lane of all zeros or all ones.
 pub(super) trait Lanes: Copy + Send + 'static {
     type Simd: Simd;
@@ -18,24 +41,9 @@ pub(super) trait Lanes: Copy + Send + 'static {
 
     fn simd(self) -> Self::Simd;
 
-    fn no_bits(self) -> Self::Bits;
-
     fn expand(self, bits: Self::Bits) -> Self::Vector;
 
-    /// Does to stored bits what [`follow`](Self::follow) does.
-    fn follow_bits(self, bits: Self::Bits, sources: Option<Self::Vector>) -> Self::Bits;
-
-    /// Runs `work`, which must be inlined, with the instruction set enabled.
-    #[inline(always)]
-    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        self.simd().vectorize(work)
-    }
-
-    /// The same, as a call that stays out of the caller's loop.
-    #[inline(never)]
-    fn call<R>(self, work: impl FnOnce() -> R) -> R {
-        self.enable(work)
-    }
+    fn collect(self, bits: Self::Vector) -> Self::Bits;
 
     #[inline(always)]
     fn zero(self) -> Self::Vector {
@@ -81,10 +89,7 @@ pub(super) trait Lanes: Copy + Send + 'static {
     // Where tests emulate it lane by lane, inlining takes minutes.
     #[cfg_attr(test, inline(never))]
     fn shuffle(self, values: Self::Vector, sources: Self::Vector) -> Self::Vector {
-        self.enable(
-            #[inline(always)]
-            || values.swizzle_dyn_within_blocks(sources.to_bytes()),
-        )
+        enabled!(self, values.swizzle_dyn_within_blocks(sources.to_bytes()))
     }
 
     /// Where each path has a lane, gives it the value of the lane from which it has inherited.
@@ -128,18 +133,13 @@ impl<S: Simd, V: SimdInt<S>, const SHUFFLES: bool> Lanes for ByteVector<S, V, SH
     }
 
     #[inline(always)]
-    fn no_bits(self) -> V {
-        self.zero()
-    }
-
-    #[inline(always)]
     fn expand(self, bits: V) -> V {
         bits
     }
 
     #[inline(always)]
-    fn follow_bits(self, bits: V, sources: Option<V>) -> V {
-        self.follow(bits, sources)
+    fn collect(self, bits: V) -> V {
+        bits
     }
 }
 

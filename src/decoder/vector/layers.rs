@@ -4,8 +4,6 @@
 //! which the children of vector `i` are vectors `2i` and `2i + 1` of the layer below. All paths write
 //! a layer together, so a clone can borrow what its ancestor wrote, with no reference counts.
 
-use std::ops::Range;
-
 use super::kernel::{Cluster, Costs, Kernel, hand_up};
 use super::lanes::Lanes;
 use crate::error::{Result, try_vec, try_with_capacity};
@@ -38,23 +36,13 @@ pub(super) struct Layers<I: Lanes, K: Kernel> {
     pub order: Vec<u16>,
 }
 
-/// Some vectors of a layer: where they are written, and where what they are computed from begins.
-#[derive(Clone, Copy)]
+/// The slots in which one path's part of a layer is written, and in which its sources lie.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Part {
-    pub count: usize,
-    /// The number of the first among its path's vectors.
-    pub node: usize,
     pub out: usize,
     pub before: usize,
-    /// The two kinds of data of the layer below, counted in pairs of vectors.
+    /// For the two kinds of data of the layer below.
     pub below: [usize; 2],
-}
-
-impl Part {
-    #[inline(always)]
-    pub fn in_place(Range { start, end }: Range<usize>) -> Self {
-        Self { count: end - start, node: start, out: start, before: start, below: [start; 2] }
-    }
 }
 
 impl<I: Lanes, K: Kernel> Layers<I, K> {
@@ -78,7 +66,7 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         for depth in I::ROOT..=leaf_depth {
             let clusters = if depth == leaf_depth { 0 } else { cluster_slots(depth) };
             let stored = try_vec(K::stored(zero), clusters << (depth - I::ROOT))?;
-            let bits = || try_vec(isa.no_bits(), slots << (depth - I::ROOT));
+            let bits = || try_vec(isa.collect(zero), slots << (depth - I::ROOT));
             at[depth] = Layer { stored, before: bits()?, first: bits()?, second: bits()? };
         }
         let vectors = (size >> I::ROOT) as u16;
@@ -98,8 +86,8 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
     pub fn start(&mut self) {
         for depth in I::ROOT..=self.leaf_depth {
             let (count, layer) = (1 << (depth - I::ROOT), &mut self.at[depth]);
-            layer.before[..count].fill(self.isa.no_bits());
-            layer.first[..count].fill(self.isa.no_bits());
+            layer.before[..count].fill(self.isa.collect(self.isa.zero()));
+            layer.first[..count].fill(self.isa.collect(self.isa.zero()));
         }
     }
 
@@ -151,34 +139,21 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         parts: impl Iterator<Item = Part>,
         mut prepare: impl FnMut(usize, [&mut [I::Vector]; 2]),
     ) {
-        let (isa, entries) = (self.isa, K::entries(shape + 1));
+        let (isa, entries, count) = (self.isa, K::entries(shape + 1), 1 << (depth - I::ROOT));
         let [layer, below, ..] = &mut self.at[depth..] else { unreachable!("leaves are below") };
         for part in parts {
-            let stored = &below.stored.as_chunks::<2>().0[part.below[PAIR]..][..part.count];
-            let first = &below.first.as_chunks::<2>().0[part.below[FIRST]..][..part.count];
-            let before = &layer.before[part.before..][..part.count];
-            let out = &mut layer.stored[part.out..][..part.count];
-            for i in 0..part.count {
+            let stored = &below.stored.as_chunks::<2>().0[part.below[PAIR] * count..][..count];
+            let first = &below.first.as_chunks::<2>().0[part.below[FIRST] * count..][..count];
+            let before = &layer.before[part.before * count..][..count];
+            let out = &mut layer.stored[part.out * count..][..count];
+            for i in 0..count {
+                let ([a, b], [first_a, first_b]) = (&stored[i], first[i]);
                 let mut children = [
-                    inherit(
-                        isa,
-                        entries,
-                        odd,
-                        stored[i][0].as_ref(),
-                        lanes,
-                        isa.expand(first[i][0]),
-                    ),
-                    inherit(
-                        isa,
-                        entries,
-                        odd,
-                        stored[i][1].as_ref(),
-                        lanes,
-                        isa.expand(first[i][1]),
-                    ),
+                    inherit(isa, entries, odd, a.as_ref(), lanes, isa.expand(first_a)),
+                    inherit(isa, entries, odd, b.as_ref(), lanes, isa.expand(first_b)),
                 ];
                 let [a, b] = &mut children;
-                prepare(part.node + i, [&mut a[..entries], &mut b[..entries]]);
+                prepare(i, [&mut a[..entries], &mut b[..entries]]);
                 K::combine(isa, shape, &children, isa.expand(before[i]), out[i].as_mut());
             }
         }
@@ -192,29 +167,19 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         parts: impl Iterator<Item = Part>,
     ) {
         let (isa, depth) = (self.isa, self.leaf_depth - 1);
+        let count = 1 << (depth - I::ROOT);
         let [layer, leaves, ..] = &mut self.at[depth..] else { unreachable!("leaves are below") };
         for part in parts {
-            let known = &leaves.before.as_chunks::<2>().0[part.below[PAIR]..][..part.count];
-            let first = &leaves.first.as_chunks::<2>().0[part.below[FIRST]..][..part.count];
-            let before = &layer.before[part.before..][..part.count];
-            let out = &mut layer.stored[part.out..][..part.count];
-            let costs = self.costs[2 * K::LEAF * part.node..].chunks_exact(2 * K::LEAF);
-            for (i, costs) in (0..part.count).zip(costs) {
-                let [a, b] = [isa.expand(known[i][0]), isa.expand(known[i][1])];
-                let children = [
-                    K::leaf(
-                        isa,
-                        step,
-                        &costs[..K::LEAF],
-                        [isa.follow(a, lanes), isa.expand(first[i][0])],
-                    ),
-                    K::leaf(
-                        isa,
-                        step,
-                        &costs[K::LEAF..],
-                        [isa.follow(b, lanes), isa.expand(first[i][1])],
-                    ),
-                ];
+            let known = &leaves.before.as_chunks::<2>().0[part.below[PAIR] * count..][..count];
+            let first = &leaves.first.as_chunks::<2>().0[part.below[FIRST] * count..][..count];
+            let before = &layer.before[part.before * count..][..count];
+            let out = &mut layer.stored[part.out * count..][..count];
+            let costs = self.costs.chunks_exact(2 * K::LEAF);
+            for (i, costs) in (0..count).zip(costs) {
+                let a = [isa.follow(isa.expand(known[i][0]), lanes), isa.expand(first[i][0])];
+                let b = [isa.follow(isa.expand(known[i][1]), lanes), isa.expand(first[i][1])];
+                let (even, odd) = costs.split_at(K::LEAF);
+                let children = [K::leaf(isa, step, even, a), K::leaf(isa, step, odd, b)];
                 K::combine(isa, 2, &children, isa.expand(before[i]), out[i].as_mut());
             }
         }
@@ -235,7 +200,7 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         &mut self,
         depth: usize,
         odd: bool,
-        lanes: [Option<I::Vector>; 2],
+        lanes: Option<[I::Vector; 2]>,
         slots: impl Iterator<Item = (usize, [usize; 2])>,
     ) {
         let (isa, count) = (self.isa, 1 << (depth - I::ROOT));
@@ -247,8 +212,11 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
                 let second = &layer.second[slot * count..][..count];
                 let out = &mut out[slot * count..][..count];
                 for i in 0..count {
-                    let before = isa.follow_bits(before[i], lanes[PAIR]);
-                    let first = isa.follow_bits(first[i], lanes[FIRST]);
+                    let [mut before, mut first] = [before[i], first[i]];
+                    if let Some(lanes) = lanes {
+                        before = isa.collect(isa.shuffle(isa.expand(before), lanes[PAIR]));
+                        first = isa.collect(isa.shuffle(isa.expand(first), lanes[FIRST]));
+                    }
                     out[i] = K::child_inputs(before, first, second[i]);
                 }
             }

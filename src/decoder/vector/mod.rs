@@ -18,7 +18,7 @@ mod words;
 
 use std::marker::PhantomData;
 
-use fearless_simd::{Level, u8x16};
+use fearless_simd::Level;
 
 use self::batch::BatchEngine;
 pub(crate) use self::batch::suits_batches;
@@ -80,7 +80,13 @@ impl Engines {
     /// There is one for batches if that is wanted and the code suits it.
     pub fn new(code: &Code, list: usize, batches: bool, cap: InstructionSet) -> Result<Self> {
         use InstructionSet::*;
-        let order = Order { code, list, batches: batches && suits_batches(code) };
+        macro_rules! on {
+            ($set:expr, $words:expr, $bytes:expr, $vector:ident, $shuffles:literal) => {{
+                let bytes =
+                    ByteVector::<_, fearless_simd::$vector<_>, $shuffles>($bytes, PhantomData);
+                return Self::on($set, Words($words), batches.then_some(bytes), code, list);
+            }};
+        }
 
         #[cfg(target_arch = "x86_64")]
         let portable = Level::baseline().as_sse2().expect("every x86-64 CPU has SSE2");
@@ -90,60 +96,52 @@ impl Engines {
         // Over plain arrays it would take a quarter of an hour to compile.
         #[cfg(all(test, target_arch = "x86_64"))]
         if cap == Emulated512 {
-            let bytes = ByteVector::<_, fearless_simd::u8x64<_>, true>(portable, PhantomData);
-            return order.fill(cap, portable, bytes);
+            on!(cap, portable, portable, u8x64, true);
         }
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = Level::new().as_avx2().filter(|_| cap >= Avx2) {
-            use fearless_simd::{u8x32, u8x64};
+        match (Level::new().as_avx512(), Level::new().as_avx2(), Level::new().as_sse4_2()) {
             // One frame's top layers have too few nodes for wider vectors.
-            return match Level::new().as_avx512().filter(|_| cap >= Avx512) {
-                Some(wide) => {
-                    order.fill(Avx512, avx2, ByteVector::<_, u8x64<_>, true>(wide, PhantomData))
-                }
-                None => order.fill(Avx2, avx2, ByteVector::<_, u8x32<_>, true>(avx2, PhantomData)),
-            };
+            (Some(wide), Some(avx2), _) if cap >= Avx512 => on!(Avx512, avx2, wide, u8x64, true),
+            (_, Some(avx2), _) if cap >= Avx2 => on!(Avx2, avx2, avx2, u8x32, true),
+            // They are made of shuffles, and plain SSE2 has few.
+            (_, _, Some(sse4)) => on!(Portable, sse4, portable, u8x16, false),
+            _ => {}
         }
         #[cfg(target_arch = "aarch64")]
         if let Some(neon) = Level::new().as_neon().filter(|_| cap >= Neon) {
-            return order.fill(Neon, neon, ByteVector::<_, u8x16<_>, true>(neon, PhantomData));
+            on!(Neon, neon, neon, u8x16, true);
         }
-        let bytes = ByteVector::<_, u8x16<_>, false>(portable, PhantomData);
-        // One frame's top layers are made of shuffles, and plain SSE2 has few.
-        #[cfg(target_arch = "x86_64")]
-        if let Some(sse4) = Level::new().as_sse4_2() {
-            return order.fill(Portable, sse4, bytes);
-        }
-        order.fill(Portable, portable, bytes)
+        on!(Portable, portable, portable, u8x16, false)
     }
 
-    pub fn memory_bytes(&self) -> usize {
-        self.single.memory_bytes() + self.batch.as_ref().map_or(0, |batch| batch.memory_bytes())
-    }
-}
-
-/// The engines that are wanted, on whichever instruction set.
-struct Order<'a> {
-    code: &'a Code,
-    list: usize,
-    batches: bool,
-}
-
-impl Order<'_> {
-    fn fill<S: Isa, B: ByteLanes>(self, set: InstructionSet, simd: S, bytes: B) -> Result<Engines> {
-        let (Self { code, list, batches }, words) = (self, Words(simd));
+    fn on<S: Isa, B: ByteLanes>(
+        set: InstructionSet,
+        words: Words<S>,
+        bytes: Option<B>,
+        code: &Code,
+        list: usize,
+    ) -> Result<Self> {
         let single: Box<dyn GeneralEngine> = match code.family() {
             Family::Cvpc => try_box(SingleEngine::<S, Convolutional>::new(words, code, list)?)?,
             Family::Arikan => try_box(SingleEngine::<S, Arikan>::new(words, code, list)?)?,
         };
-        let batch: Option<Box<dyn Engine>> = match code.family() {
-            _ if !batches => None,
-            Family::Cvpc => Some(try_box(BatchEngine::<B, Convolutional>::new(bytes, code)?)?),
-            Family::Arikan => Some(try_box(BatchEngine::<B, Arikan>::new(bytes, code)?)?),
-        };
+        let batch: Option<Box<dyn Engine>> =
+            match (bytes.filter(|_| suits_batches(code)), code.family()) {
+                (None, _) => None,
+                (Some(isa), Family::Cvpc) => {
+                    Some(try_box(BatchEngine::<B, Convolutional>::new(isa, code)?)?)
+                }
+                (Some(isa), Family::Arikan) => {
+                    Some(try_box(BatchEngine::<B, Arikan>::new(isa, code)?)?)
+                }
+            };
         // Beside some long lists, 64 lanes would break the documented bound on memory.
         let bound = (16 * B::WIDTH.max(list) - 8) * code.transform_length() + (1 << 20);
         let batch = batch.filter(|batch| single.memory_bytes() + batch.memory_bytes() <= bound);
-        Ok(Engines { single, batch, instruction_set: set })
+        Ok(Self { single, batch, instruction_set: set })
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        self.single.memory_bytes() + self.batch.as_ref().map_or(0, |batch| batch.memory_bytes())
     }
 }

@@ -23,24 +23,15 @@ pub(super) struct Flips {
     pub word: u16,
 }
 
-/// Where a parity lies, and what each step of one block flips in its word.
-#[derive(Clone, Copy)]
-pub(super) struct Parity<'a> {
-    pub word: usize,
-    pub mask: u16,
-    pub flips: &'a [u16; BLOCK],
-}
-
 /// Sets of a block's steps have a bit for each, the first lowest.
 #[derive(Clone, Copy)]
 pub(super) struct Block {
     pub start: usize,
-    /// Whole quads, and in the last block of the convolutional transform one step more.
-    pub steps: usize,
-    pub free: u32,
-    pub dynamic: u32,
+    pub is_last: bool,
+    pub free: u16,
+    pub dynamic: u16,
     /// The steps that need penalties: the free ones, and the last for the final ranking.
-    pub wanted: u32,
+    pub wanted: u16,
 }
 
 impl Block {
@@ -102,7 +93,7 @@ impl Schedule {
         let mut schedule = Self {
             first_step,
             rules: try_vec(Rule::Frozen, first_step + length)?,
-            blocks: try_with_capacity(length.div_ceil(BLOCK))?,
+            blocks: try_with_capacity(length / BLOCK + 1)?,
             start: 0,
             tail: None,
             parity_words: parities.div_ceil(16),
@@ -132,18 +123,16 @@ impl Schedule {
         let tail = (code.crc_bits() == 0).then(|| code.free_tail());
         self.tail = tail.filter(|&tail| tail < sent).map(|tail| tail + self.first_step);
 
-        let end = sent.next_multiple_of(QUAD);
+        let (first, last) = (self.start - self.first_step, sent - 1 + self.first_step);
         self.blocks.clear();
-        for start in ((self.start - self.first_step) / BLOCK * BLOCK..end).step_by(BLOCK) {
-            let is_last = start + BLOCK >= end;
-            let steps = if is_last { end + self.first_step - start } else { BLOCK };
-            let (mut free, mut dynamic) = (0, 0);
-            for (offset, &rule) in self.rules[start..][..steps].iter().enumerate() {
-                free |= u32::from(rule == Rule::Free) << offset;
-                dynamic |= u32::from(matches!(rule, Rule::Dynamic(_))) << offset;
+        for start in (first / BLOCK * BLOCK..=last).step_by(BLOCK) {
+            let (mut free, mut dynamic, is_last) = (0, 0, last < start + BLOCK);
+            for (offset, &rule) in self.rules[start..].iter().take(BLOCK).enumerate() {
+                free |= u16::from(rule == Rule::Free) << offset;
+                dynamic |= u16::from(matches!(rule, Rule::Dynamic(_))) << offset;
             }
-            let wanted = free | u32::from(is_last) << (steps - 1 - self.first_step);
-            self.blocks.push(Block { start, steps, free, dynamic, wanted });
+            let wanted = free | u16::from(is_last) << (last % BLOCK);
+            self.blocks.push(Block { start, is_last, free, dynamic, wanted });
         }
     }
 
@@ -158,20 +147,6 @@ impl Schedule {
         match self.flip_starts.get(step / BLOCK..step / BLOCK + 2) {
             Some(&[start, end]) => &self.flips[start as usize..end as usize],
             _ => &[],
-        }
-    }
-
-    /// The parity that gives the dynamic input at this offset in a block.
-    #[inline(always)]
-    pub fn parity(&self, block: &Block, offset: usize) -> Parity<'_> {
-        let Rule::Dynamic(number) = self.rules[block.start + offset] else {
-            unreachable!("the step is dynamic")
-        };
-        let flips = self.flips(block.start).iter().find(|flips| flips.word == number / 16);
-        Parity {
-            word: usize::from(number / 16),
-            mask: 1 << (number % 16),
-            flips: flips.map_or(&[0; BLOCK], |flips| &flips.masks),
         }
     }
 

@@ -25,11 +25,6 @@ impl<S: Isa> Lanes for Words<S> {
     }
 
     #[inline(always)]
-    fn no_bits(self) -> u16 {
-        0
-    }
-
-    #[inline(always)]
     fn expand(self, bits: u16) -> u16x16<S> {
         const MASKS: [u16; 16] = [
             1, 4, 0x10, 0x40, 0x100, 0x400, 0x1000, 0x4000, 2, 8, 0x20, 0x80, 0x200, 0x800, 0x2000,
@@ -40,8 +35,9 @@ impl<S: Isa> Lanes for Words<S> {
     }
 
     #[inline(always)]
-    fn follow_bits(self, bits: u16, _: Option<u16x16<S>>) -> u16 {
-        bits
+    fn collect(self, bits: u16x16<S>) -> u16 {
+        let (even, odd) = bits.split();
+        mask8x16::from_vector((even & 0x00ff | odd & 0xff00).bitcast()).to_bitmask() as u16
     }
 }
 
@@ -74,11 +70,12 @@ impl<S: Isa> Words<S> {
         u16x16::splat(self.0, value)
     }
 
-    /// Undoes [`expand`](Lanes::expand).
+    /// Gives sixteen positions their lanes.
     #[inline(always)]
-    pub fn collect(self, bits: u16x16<S>) -> u16 {
-        let (even, odd) = bits.split();
-        mask8x16::from_vector((even & 0x00ff | odd & 0xff00).bitcast()).to_bitmask() as u16
+    pub fn arrange(self, values: u16x16<S>) -> u16x16<S> {
+        let (low, high) = values.split();
+        let (even, odd) = low.deinterleave(high);
+        even.combine(odd)
     }
 
     #[inline(always)]
@@ -89,12 +86,7 @@ impl<S: Isa> Words<S> {
     /// The bit that is 1 in this lane alone.
     #[inline(always)]
     pub fn only(self, lane: usize) -> u16x16<S> {
-        static WINDOW: [u16; 31] = {
-            let mut window = [0; 31];
-            window[15] = u16::MAX;
-            window
-        };
-        u16x16::from_slice(self.0, &WINDOW[15 - lane % 16..][..16])
+        self.equal(self.lane_numbers(), self.splat(lane as u16))
     }
 
     /// `options[bit]` in each half, where the bits are the lowest two of `bits`.
@@ -152,15 +144,20 @@ pub(super) trait Isa: Simd {
     #[inline(always)]
     fn zip(self, group: usize, a: u16x16<Self>, b: u16x16<Self>) -> [u16x16<Self>; 2] {
         let ((a_low, a_high), (b_low, b_high)) = (a.split(), b.split());
-        let (low, high) = (zip_half(group, a_low, b_low), zip_half(group, a_high, b_high));
-        [low.0.combine(high.0), low.1.combine(high.1)]
-    }
-
-    #[inline(always)]
-    fn evens_first(self, values: u16x16<Self>) -> u16x16<Self> {
-        let (low, high) = values.split();
-        let (even, odd) = low.deinterleave(high);
-        even.combine(odd)
+        macro_rules! zip_as {
+            ($lanes:ident) => {{
+                let (a, b) =
+                    a_low.bitcast::<$lanes<Self>>().interleave(b_low.bitcast::<$lanes<Self>>());
+                let (c, d) =
+                    a_high.bitcast::<$lanes<Self>>().interleave(b_high.bitcast::<$lanes<Self>>());
+                [a.combine(c).bitcast(), b.combine(d).bitcast()]
+            }};
+        }
+        match group {
+            1 => zip_as!(u16x8),
+            2 => zip_as!(u32x4),
+            _ => zip_as!(u64x2),
+        }
     }
 
     /// The least value, times 2¹⁶, and the lowest lane that has it.
@@ -168,21 +165,6 @@ pub(super) trait Isa: Simd {
     fn least_lane(self, values: u16x16<Self>) -> u32 {
         let least = values.reduce_min();
         u32::from(least) << 16 | values.simd_eq(least).to_bitmask().trailing_zeros()
-    }
-}
-
-#[inline(always)]
-fn zip_half<S: Simd>(group: usize, a: u16x8<S>, b: u16x8<S>) -> (u16x8<S>, u16x8<S>) {
-    match group {
-        1 => a.interleave(b),
-        2 => {
-            let (low, high) = a.bitcast::<u32x4<S>>().interleave(b.bitcast::<u32x4<S>>());
-            (low.bitcast(), high.bitcast())
-        }
-        _ => {
-            let (low, high) = a.bitcast::<u64x2<S>>().interleave(b.bitcast::<u64x2<S>>());
-            (low.bitcast(), high.bitcast())
-        }
     }
 }
 
@@ -230,22 +212,8 @@ mod x86 {
         }
     );
 
-    kernel!(
-        #[inline(always)]
-        fn evens_first(_avx2: Avx2, a: __m256i) -> __m256i {
-            let (even, odd) = (0x0d0c_0908_0504_0100, 0x0f0e_0b0a_0706_0302);
-            let in_halves = _mm256_shuffle_epi8(a, _mm256_setr_epi64x(even, odd, even, odd));
-            _mm256_permute4x64_epi64::<0xd8>(in_halves)
-        }
-    );
-
     impl super::Isa for Avx2 {
         const SHUFFLES: bool = true;
-
-        #[inline(always)]
-        fn evens_first(self, values: u16x16<Self>) -> u16x16<Self> {
-            evens_first(self, values.into()).simd_into(self)
-        }
 
         #[inline(always)]
         fn zip(self, group: usize, a: u16x16<Self>, b: u16x16<Self>) -> [u16x16<Self>; 2] {

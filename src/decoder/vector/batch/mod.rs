@@ -8,7 +8,6 @@ mod nodes;
 mod phases;
 mod prune;
 mod rebase;
-mod tiles;
 mod transpose;
 
 use fearless_simd::prelude::*;
@@ -17,7 +16,7 @@ use self::phases::Phases;
 use self::transpose::{MAX_WIDTH, Square};
 use super::engine::{Engine, Keep};
 use super::kernel::Kernel;
-use super::lanes::ByteLanes;
+use super::lanes::{ByteLanes, enabled};
 use super::quantise::{BLOCK, Frame, Levels, quantise};
 use crate::code::Code;
 use crate::error::{Result, try_vec};
@@ -120,49 +119,31 @@ impl<I: ByteLanes, K: Kernel> Engine for BatchEngine<I, K> {
     fn load(&mut self, place: usize, frame: Frame) -> Levels {
         let (isa, stride) = (self.isa, Self::row_stride(self.length()));
         let row = self.rows[place * stride..].as_chunks_mut::<BLOCK>().0;
-        let levels = isa.enable(
-            #[inline(always)]
-            || {
-                quantise(
-                    isa.simd(),
-                    frame,
-                    #[inline(always)]
-                    |block, levels, negative| {
-                        let (low, high) = ((levels ^ negative) - negative).cast_signed().split();
-                        row[block] = low.saturating_narrow(high).cast_unsigned().to_array();
-                    },
-                )
-            },
+        let levels = enabled!(
+            isa,
+            quantise(
+                isa.simd(),
+                frame,
+                #[inline(always)]
+                |block, levels, negative| {
+                    let (low, high) = ((levels ^ negative) - negative).cast_signed().split();
+                    row[block] = low.saturating_narrow(high).cast_unsigned().to_array();
+                },
+            )
         );
         self.is_clipped[place] = levels.largest_cost > 127;
         levels
     }
 
     fn decode(&mut self, list: usize, keep: Keep) {
-        let isa = self.isa;
         self.list = list;
-        isa.call(
-            #[inline(always)]
-            || {
-                self.transpose_rows();
-                self.phases.start(list, if let Keep::Within(margin) = keep { margin } else { 0 });
-            },
-        );
-        if I::SHUFFLES && list > 1 {
-            isa.call(
-                #[inline(always)]
-                || self.phases.decode_pairs::<true>(),
-            );
-        } else {
-            isa.call(
-                #[inline(always)]
-                || self.phases.decode_pairs::<false>(),
-            );
+        let margin = if let Keep::Within(margin) = keep { margin } else { 0 };
+        enabled!(self.isa, self.transpose_rows());
+        match I::SHUFFLES && list > 1 {
+            true => self.phases.decode::<true>(list, margin),
+            false => self.phases.decode::<false>(1, 0),
         }
-        isa.call(
-            #[inline(always)]
-            || self.transpose_decisions(),
-        );
+        enabled!(self.isa, self.transpose_decisions());
     }
 
     fn rank(&self, place: usize, ranking: &mut Vec<(u16, u16)>) {
@@ -191,21 +172,16 @@ impl<I: ByteLanes, K: Kernel> Engine for BatchEngine<I, K> {
     fn contradictions(&self, place: usize, codeword: &[u64]) -> usize {
         let (isa, stride) = (self.isa, Self::row_stride(self.length()));
         let row = self.rows[place * stride..].as_chunks::<64>().0;
-        isa.enable(
-            #[inline(always)]
-            || {
-                let mut count = 0;
-                for (costs, word) in row.iter().zip(codeword) {
-                    let costs =
-                        fearless_simd::u8x64::load_array_ref(isa.simd(), costs).cast_signed();
-                    let [zeros, ones] =
-                        [costs.simd_lt(0).to_bitmask(), costs.simd_gt(0).to_bitmask()];
-                    let word = word.reverse_bits();
-                    count += (zeros & word | ones & !word).count_ones() as usize;
-                }
-                count
-            },
-        )
+        enabled!(isa, {
+            let mut count = 0;
+            for (costs, word) in row.iter().zip(codeword) {
+                let costs = fearless_simd::u8x64::load_array_ref(isa.simd(), costs).cast_signed();
+                let [zeros, ones] = [costs.simd_lt(0).to_bitmask(), costs.simd_gt(0).to_bitmask()];
+                let word = word.reverse_bits();
+                count += (zeros & word | ones & !word).count_ones() as usize;
+            }
+            count
+        })
     }
 
     fn memory_bytes(&self) -> usize {

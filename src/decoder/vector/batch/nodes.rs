@@ -4,7 +4,6 @@
 use std::iter::once;
 
 use super::rebase::{HIGHEST, Rebaser, Sum};
-use super::tiles::Tiles;
 use crate::decoder::vector::kernel::{Cluster, Kernel};
 use crate::decoder::vector::lanes::ByteLanes;
 use crate::decoder::vector::layers::{FIRST, Layers, MAX_DEPTHS, Owners, PAIR, Part, inherit};
@@ -53,8 +52,8 @@ impl<I: ByteLanes, K: Kernel> Nodes<I, K> {
     /// what [`Rebaser::taken`] does.
     #[inline(always)]
     pub fn evaluate(&mut self, step: usize, stale: usize) -> (I::Vector, Option<Sum<I::Vector>>) {
-        for (depth, tile) in Tiles::new::<I::Vector>(2..stale.min(self.layers.leaf_depth)) {
-            let (is_last, part) = (tile.end == 1 << depth, once(Part::in_place(tile)));
+        for depth in (2..stale.min(self.layers.leaf_depth)).rev() {
+            let part = once(Part::default());
             let (lanes, rebased) = (self.lanes(PAIR, depth + 1), self.lanes(PAIR, depth + 2));
             if !self.rebaser.takes(depth) {
                 self.layers.evaluate(depth, step, lanes, part);
@@ -69,7 +68,7 @@ impl<I: ByteLanes, K: Kernel> Nodes<I, K> {
                 #[inline(always)]
                 |index, children| self.rebaser.children(depth, index, children, rebased),
             );
-            if is_last && let Some(rebased) = rebased {
+            if let Some(rebased) = rebased {
                 self.rebaser.end_layer(depth, rebased);
             }
         }
@@ -83,7 +82,7 @@ impl<I: ByteLanes, K: Kernel> Nodes<I, K> {
         let lanes = |kind: usize, depth: usize| has_clones.then_some(self.owners[depth][kind]);
         let [below, pair, first] = [lanes(PAIR, 2), lanes(PAIR, 1), lanes(FIRST, 1)];
         if stale > 1 {
-            self.layers.evaluate_with(1, 1, step, below, once(Part::in_place(0..2)), |_, _| {});
+            self.layers.evaluate_with(1, 1, step, below, once(Part::default()), |_, _| {});
         }
         let (isa, layer, entries) = (self.isa, &self.layers.at[1], K::entries(1));
         let (stored, firsts, odd) = (&layer.stored[..2], &layer.first[..2], step & 2 != 0);
@@ -113,7 +112,7 @@ impl<I: ByteLanes, K: Kernel> Nodes<I, K> {
 
     #[inline(always)]
     fn end_pair(&mut self, depth: usize, complete: usize) {
-        let lanes = [self.lanes(FIRST, depth), self.lanes(PAIR, depth)];
+        let lanes = (I::SHUFFLES && self.has_clones).then_some(self.owners[depth]);
         self.layers.end_pair(depth, depth + 1 < complete, lanes, once((0, [0; 2])));
         self.owners[depth][PAIR] = self.isa.own_lanes();
     }

@@ -6,7 +6,7 @@ use super::nodes::Nodes;
 use super::prune::Pruner;
 use crate::code::Code;
 use crate::decoder::vector::kernel::{Kernel, hand_up, last_penalties};
-use crate::decoder::vector::lanes::ByteLanes;
+use crate::decoder::vector::lanes::{ByteLanes, enabled};
 use crate::decoder::vector::schedule::{BLOCK, Rule, Schedule};
 use crate::error::{Result, try_vec};
 
@@ -63,17 +63,20 @@ impl<I: ByteLanes, K: Kernel> Phases<I, K> {
             + size_of_val(&*self.parities)
     }
 
-    #[inline(always)]
-    pub fn start(&mut self, list: usize, margin: u8) {
-        self.nodes.start(list > 1);
-        self.pruner = Pruner::new(self.isa, list, margin);
-        self.parities.fill([self.isa.zero(); 2]);
-        self.decisions.fill(self.isa.zero());
+    #[inline(never)]
+    pub fn decode<const SPLITS: bool>(&mut self, list: usize, margin: u8) {
+        enabled!(self.isa, {
+            self.nodes.start(SPLITS);
+            self.pruner = Pruner::new(self.isa, list, margin);
+            self.parities.fill([self.isa.zero(); 2]);
+            self.decisions.fill(self.isa.zero());
+            self.decode_pairs::<SPLITS>();
+        })
     }
 
     /// Goes a pair of steps at a time, which keeps the top node in registers.
     #[inline(always)]
-    pub fn decode_pairs<const SPLITS: bool>(&mut self) {
+    fn decode_pairs<const SPLITS: bool>(&mut self) {
         let (isa, length, zero) = (self.isa, self.schedule.length(), self.isa.zero());
         let mut path = Path {
             stored: [zero; 4],
@@ -178,15 +181,12 @@ impl<I: ByteLanes, K: Kernel> Phases<I, K> {
 
     #[inline(never)]
     fn evaluate_lower(&mut self, step: usize, stale: usize) -> I::Vector {
-        self.isa.enable(
-            #[inline(always)]
-            || {
-                let (taken, sum) = self.nodes.evaluate(step, stale);
-                if let Some(sum) = sum {
-                    self.pruner.rebase(sum, taken);
-                }
-                taken
-            },
-        )
+        enabled!(self.isa, {
+            let (taken, sum) = self.nodes.evaluate(step, stale);
+            if let Some(sum) = sum {
+                self.pruner.rebase(sum, taken);
+            }
+            taken
+        })
     }
 }

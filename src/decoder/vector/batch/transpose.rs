@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::decoder::vector::lanes::Lanes;
+use crate::decoder::vector::lanes::{Lanes, unrolled};
 
 /// The most lanes of any instruction set.
 pub(super) const MAX_WIDTH: usize = 64;
@@ -37,10 +37,9 @@ impl<L: Lanes> Square<L> {
     pub fn write_columns(&self, mut write: impl FnMut(usize, L::Vector)) {
         for (index, &(mut group)) in self.0[..L::WIDTH].as_chunks().0.iter().enumerate() {
             interleave::<L>(&mut group, GROUP);
-            macro_rules! unrolled {
-                ($($member:literal)*) => { $(write(GROUP * index + $member, group[$member]);)* };
-            }
-            unrolled!(0 1 2 3 4 5 6 7);
+            unrolled!(member in [0, 1, 2, 3, 4, 5, 6, 7] {
+                write(GROUP * index + member, group[member]);
+            });
         }
     }
 }
@@ -48,13 +47,10 @@ impl<L: Lanes> Square<L> {
 /// Each round moves one bit of the row number into the lane number, and one bit back.
 #[inline(always)]
 fn interleave<L: Lanes>(group: &mut [L::Vector; GROUP], count: usize) {
-    macro_rules! rounds {
-        ($($distance:literal)*) => { $(if $distance < count {
-            for pair in 0..count / 2 {
-                let low = pair + (pair & !($distance - 1));
-                (group[low], group[low + $distance]) = group[low].interleave(group[low + $distance]);
-            }
-        })* };
-    }
-    rounds!(4 2 1);
+    unrolled!(distance in [4, 2, 1] {
+        for pair in 0..if distance < count { count / 2 } else { 0 } {
+            let low = pair + (pair & !(distance - 1));
+            (group[low], group[low + distance]) = group[low].interleave(group[low + distance]);
+        }
+    });
 }

@@ -18,27 +18,21 @@ pub(super) fn phase_values<S: Isa, K: Kernel>(
     values: &mut [i32],
 ) {
     let (upper, length) = (Upper::<S, K>::new(isa, 0), values.len());
-    let mut write = |step: usize, [zero, one]: [u16; 2]| {
-        if let Some(value) = values.get_mut(step.wrapping_sub(K::FIRST_STEP)) {
-            *value = i32::from(one.min(WORST)) - i32::from(zero.min(WORST));
-        }
-    };
     lower.start();
     paths.start();
-    for start in (0..length).step_by(BLOCK) {
-        if start > 0 {
-            lower.advance(start - BLOCK, paths.iter(), |_| 0);
-        }
+    for start in (0..length + K::FIRST_STEP).step_by(BLOCK) {
         lower.evaluate(paths, start);
-        let depth_3 = upper.depth_3(lower.root(start).hand_up(&paths.by_lane[0]));
-        for step in (start..length.min(start + BLOCK)).step_by(QUAD) {
+        let depth_3 = upper.depth_3(lower.hand_up(&paths.by_lane[0], start));
+        for step in (start..start + BLOCK).step_by(QUAD) {
             let children = upper.depth_1(&upper.depth_2(&depth_3, step & 8 != 0), step & 4 != 0);
             for (within, [zero, one]) in penalties::<S, K>(isa, children).iter().enumerate() {
-                write(step + within, [zero[0], one[0]]);
+                if let Some(value) = values.get_mut((step + within).wrapping_sub(K::FIRST_STEP)) {
+                    *value = i32::from(one[0].min(WORST)) - i32::from(zero[0].min(WORST));
+                }
             }
-            if step + QUAD == length {
-                write(length, upper.last_penalties(&children));
-            }
+        }
+        if start < length {
+            lower.advance(start, paths, Some(0));
         }
     }
 }

@@ -19,7 +19,7 @@ const FEWEST_FREE: u32 = 8;
 /// The best word, node by node.
 pub(super) struct Guess<S: Isa> {
     /// The block's inputs, the first lowest.
-    pub inputs: u64,
+    pub inputs: u16,
     /// What they make of the inputs at depth 4.
     pub root_inputs: u16,
     /// Its penalty is the sum of these.
@@ -28,7 +28,7 @@ pub(super) struct Guess<S: Isa> {
     pub gaps: u16x16<S>,
 }
 
-/// The best word, if it continues the path's history. Its frozen inputs are still to be checked.
+/// The best word, if the path's history and the block's frozen inputs allow it.
 #[inline(always)]
 pub(super) fn guess<S: Isa, K: Kernel>(
     isa: Words<S>,
@@ -36,7 +36,8 @@ pub(super) fn guess<S: Isa, K: Kernel>(
     history: History,
     nodes: &Cluster<Words<S>>,
 ) -> Option<Guess<S>> {
-    if block.free.count_ones() < FEWEST_FREE || block.start == 0 {
+    let pays = block.free.count_ones() >= FEWEST_FREE || block.is_last;
+    if !pays || block.dynamic != 0 || block.start == 0 {
         return None;
     }
     let entries = K::entries(4);
@@ -63,7 +64,12 @@ pub(super) fn guess<S: Isa, K: Kernel>(
         }
     }
     let past = if K::IS_CONVOLUTIONAL { BLOCK - 1 } else { 0 };
-    let inputs = word >> past & ((1 << block.steps) - 1);
+    let inputs = (word >> past) as u16;
     let agrees = past == 0 || word & ((1 << past) - 1) == history.latest(past);
-    agrees.then_some(Guess { inputs, root_inputs, penalties: best, gaps: second - best })
+    (agrees && inputs & !block.free == 0).then_some(Guess {
+        inputs,
+        root_inputs,
+        penalties: best,
+        gaps: second - best,
+    })
 }

@@ -53,37 +53,23 @@ impl<S: Isa> List<S> {
         lower: &Lower<S, K>,
     ) {
         self.tops.cutoff = self.tops.cut.cutoff(lower.base);
-        let whole = block.steps / QUAD * QUAD;
-        for offset in (0..block.steps).step_by(QUAD) {
+        for offset in (0..BLOCK).step_by(QUAD) {
             match offset {
-                _ if offset == whole => {
-                    self.evaluate_last::<K>(paths, offset.is_multiple_of(2 * QUAD));
-                    self.add_to_histories(paths, whole, BLOCK - whole);
-                }
                 0 => self.start_block(block, paths, lower),
                 8 if block.wants(8, 2 * QUAD) => self.start_second_half::<K>(block, paths),
                 _ if block.wants(offset, QUAD) => self.start_second_quad::<K>(paths),
                 _ => {}
             }
-            if offset < whole && block.wants(offset, QUAD) {
+            if block.wants(offset, QUAD) {
                 self.evaluate_tops::<K>();
             }
             self.tops.start_quad(offset);
             if (block.free | block.dynamic) >> offset & ((1 << QUAD) - 1) != 0 {
-                self.tops.decide(schedule, block, offset, paths);
+                self.tops.decide(schedule, block.start + offset, paths);
             }
         }
-        match block.steps - whole {
-            0 => self.add_to_histories(paths, whole, BLOCK - whole),
-            _ => self.add_to_histories(paths, 1, BLOCK - QUAD),
-        }
-    }
-
-    /// Adds `count` recent inputs, from this bit on.
-    #[inline(always)]
-    fn add_to_histories(&self, paths: &mut Paths<S>, count: usize, bit: usize) {
         let recent = self.tops.recent.as_flattened();
-        paths.for_each(|lane, path| path.history.push((recent[lane] >> bit).into(), count));
+        paths.push(|lane| recent[lane]);
     }
 
     /// Computes the layers from depth 3 to depth 1, as far as the first quad and its half want them.
@@ -99,10 +85,9 @@ impl<S: Isa> List<S> {
             return;
         }
         let (wants_half, wants_quad) = (block.wants(0, 2 * QUAD), block.wants(0, QUAD));
-        let root = lower.root(block.start);
         for (lane, path) in paths.iter() {
             let (upper, slot) = (Upper::<S, K>::new(isa, recent[lane]), &mut slots[lane]);
-            slot.depth_3 = upper.depth_3(root.hand_up(path));
+            slot.depth_3 = upper.depth_3(lower.hand_up(path, block.start));
             if wants_half {
                 slot.depth_2 = upper.depth_2(&slot.depth_3, false);
                 if wants_quad {
@@ -155,21 +140,6 @@ impl<S: Isa> List<S> {
                 for x in 0..8 {
                     clusters[2 * x + last] = entries[x];
                 }
-            }
-        }
-    }
-
-    /// Makes the clusters for the step after the last quad, which may be the second of its half.
-    #[inline(always)]
-    fn evaluate_last<K: Kernel>(&mut self, paths: &Paths<S>, is_second: bool) {
-        for (lane, _) in paths.iter() {
-            let (recent, owner) =
-                (self.tops.recent.as_flattened()[lane], self.tops.owners.as_flattened()[lane]);
-            let below = &self.slots[usize::from(owner)].depth_2;
-            let children = Upper::<S, K>::new(self.isa, recent << QUAD).depth_1(below, is_second);
-            let penalties = Upper::<S, K>::new(self.isa, recent).last_penalties(&children);
-            for (x, entry) in self.tops.clusters[lane / WIDTH].iter_mut().enumerate() {
-                entry[lane % WIDTH] = penalties[x / 8];
             }
         }
     }

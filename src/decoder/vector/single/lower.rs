@@ -4,9 +4,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::u16x16;
 
 use super::paths::{Path, Paths};
+use super::upper::root_inputs;
 use crate::decoder::vector::kernel::{Cluster, Kernel, hand_up};
-use crate::decoder::vector::lanes::Lanes;
+use crate::decoder::vector::lanes::{Lanes, enabled, unrolled};
 use crate::decoder::vector::layers::{FIRST, Layers, MAX_DEPTHS, PAIR, Part};
+use crate::decoder::vector::schedule::BLOCK;
 use crate::decoder::vector::words::{Isa, Words};
 use crate::error::{Result, try_with_capacity};
 
@@ -49,15 +51,23 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
         self.layers.start();
     }
 
+    /// The start of the last block that the layers move on to. The convolutional transform's last
+    /// input comes a step later, but advancing would recompute every layer for the same answer.
+    #[inline(always)]
+    fn last_block(&self) -> usize {
+        (K::LEAF << self.layers.leaf_depth) - BLOCK
+    }
+
     /// Brings the clusters up to date for the block that starts at `step`.
     #[inline(always)]
     pub fn evaluate(&mut self, paths: &Paths<S>, step: usize) {
+        let step = step.min(self.last_block());
         let mut end = std::mem::take(&mut self.stale).min(self.layers.leaf_depth);
         if end >= DEEP {
             end = self.evaluate_deep(paths, step, end);
         }
         if end > ROOT {
-            self.evaluate_layers(paths, &paths.live, step, ROOT..end, None);
+            self.evaluate_layers(paths, &paths.live, step, ROOT..end, MAX_DEPTHS);
         }
     }
 
@@ -70,35 +80,29 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
         lanes: &[u16],
         step: usize,
         depths: std::ops::Range<usize>,
-        shared: Option<usize>,
+        shared: usize,
     ) {
-        self.isa.enable(
-            #[inline(always)]
-            || {
-                let by_lane = &paths.by_lane[..];
-                for depth in depths.rev() {
-                    let (level, shared) = (depth - ROOT, shared.unwrap_or(MAX_DEPTHS));
-                    // Leaves have inputs only, which every slot keeps.
-                    let is_shared_below = depth + 1 >= shared && depth + 1 < self.layers.leaf_depth;
-                    let parts = lanes.iter().map(|&lane| {
-                        let path = &by_lane[usize::from(lane)];
-                        let start = |kind, depth| path.owner(kind, depth) << level;
-                        let pair_below = if is_shared_below { 0 } else { start(PAIR, depth + 1) };
-                        Part {
-                            count: 1 << level,
-                            node: 0,
-                            out: if depth >= shared { 0 } else { usize::from(lane) << level },
-                            before: start(PAIR, depth),
-                            below: [start(FIRST, depth + 1), pair_below],
-                        }
-                    });
-                    self.layers.evaluate(depth, step, None, parts);
-                    if depth == REBASED && self.length > LONGEST_UNREBASED {
-                        self.rebase(lanes);
+        let by_lane = &paths.by_lane[..];
+        enabled!(self.isa, {
+            for depth in depths.rev() {
+                // Leaves have inputs only, which every slot keeps.
+                let is_shared_below = depth + 1 >= shared && depth + 1 < self.layers.leaf_depth;
+                let parts = lanes.iter().map(|&lane| {
+                    let path = &by_lane[usize::from(lane)];
+                    let pair = if is_shared_below { 0 } else { path.owner(PAIR, depth + 1) };
+                    let out = if depth >= shared { 0 } else { lane.into() };
+                    Part {
+                        out,
+                        before: path.owner(PAIR, depth),
+                        below: [path.owner(FIRST, depth + 1), pair],
                     }
+                });
+                self.layers.evaluate(depth, step, None, parts);
+                if depth == REBASED && self.length > LONGEST_UNREBASED {
+                    self.rebase(lanes);
                 }
-            },
-        )
+            }
+        })
     }
 
     /// Takes off each node the penalty that all its entries share in all paths, which changes no
@@ -151,100 +155,68 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
                     end = depth + 1;
                 }
             }
-            self.evaluate_layers(paths, &[lane], step, DEEP - 1..end, Some(DEEP));
+            self.evaluate_layers(paths, &[lane], step, DEEP - 1..end, DEEP);
         }
         self.holders = Some(holders);
         DEEP - 1
     }
 
-    /// The layer at depth 4, for the block that starts at `step`.
+    /// What the sixteen nodes at depth 4 hand up to a path, for the block that starts at `step`.
     #[inline(always)]
-    pub fn root(&self, step: usize) -> Root<'_, S, K> {
-        let layer = &self.layers.at[ROOT];
-        Root {
-            isa: self.isa,
-            stored: &layer.stored,
-            first: &layer.first,
-            is_odd: step >> ROOT & 1 == 1,
+    pub fn hand_up(&self, path: &Path, step: usize) -> Cluster<Words<S>> {
+        let (isa, layer, is_past) = (self.isa, &self.layers.at[ROOT], step > self.last_block());
+        let stored = layer.stored[path.owner(PAIR, ROOT)].as_ref();
+        if step >> ROOT & 1 == 0 && !is_past {
+            return hand_up(isa, K::entries(ROOT), false, stored, isa.zero());
         }
+        let first = isa.expand(layer.first[path.owner(FIRST, ROOT)]);
+        let nodes = hand_up(isa, K::entries(ROOT), true, stored, first);
+        if !is_past {
+            return nodes;
+        }
+        // One more input is known, and those after the next can only be 0.
+        let (second, mut last) = (isa.expand(root_inputs::<K>(path.history)), [isa.never(); 8]);
+        (last[0], last[4]) =
+            (isa.pick(second, [nodes[0], nodes[4]]), isa.pick(second, [nodes[2], nodes[6]]));
+        last
     }
 
-    /// Passes each path's `inputs` at depth 4 down as far as they complete a pair, after the block
-    /// that starts at `step`. The first layers are spelt out, as their loops would not pay.
+    /// Passes the inputs of the block that starts at `step` down, as far as they complete a pair. A
+    /// path that is `alone` brings its inputs at depth 4.
     #[inline(always)]
-    pub fn advance<'a>(
-        &mut self,
-        step: usize,
-        paths: impl Iterator<Item = (usize, &'a Path)> + Clone,
-        inputs: impl Fn(&Path) -> u16,
-    ) {
-        let complete = complete_layers(step);
-        let slots = self.layers.inputs(ROOT, complete > ROOT);
-        for (lane, path) in paths.clone() {
-            slots[lane] = inputs(path);
+    pub fn advance(&mut self, step: usize, paths: &mut Paths<S>, alone: Option<u16>) {
+        if step == self.last_block() {
+            return;
         }
+        let (isa, complete) = (self.isa, ROOT + (step >> ROOT).trailing_ones() as usize);
+        let live = if alone.is_some() { &paths.live[..1] } else { &paths.live };
+        let (lanes, by_lane) = (live.iter().map(|&lane| usize::from(lane)), &mut paths.by_lane[..]);
+        let inputs = self.layers.inputs(ROOT, complete > ROOT);
+        for lane in lanes.clone() {
+            inputs[lane] = alone.unwrap_or_else(|| root_inputs::<K>(by_lane[lane].history));
+        }
+        // The first layers are spelt out, as their loops would be over before they pay.
         let end = complete.min(self.layers.leaf_depth + 1);
-        macro_rules! end_pairs {
-            ($($depths:expr),*) => { $(for depth in $depths {
-                let owners = |path: &Path| [path.owner(FIRST, depth), path.owner(PAIR, depth)];
-                let slots = paths.clone().map(|(lane, path)| (lane, owners(path)));
-                self.layers.end_pair(depth, depth + 1 < complete, [None; 2], slots);
-            })* };
-        }
-        end_pairs!(4..end.min(5), 5..end.min(6), 6..end.min(7), 7..end);
+        unrolled!(depths in [4..end.min(5), 5..end.min(6), 6..end.min(7), 7..end] {
+            for depth in depths {
+                let owners = |lane: usize| by_lane[lane].owners[depth].map(usize::from);
+                let slots = lanes.clone().map(|lane| (lane, owners(lane)));
+                self.layers.end_pair(depth, depth + 1 < complete, None, slots);
+            }
+        });
         self.stale = self.stale.max(complete);
-    }
 
-    /// Notes that every path owns what `advance` has written.
-    #[inline(always)]
-    pub fn claim(&self, step: usize, paths: &mut Paths<S>) {
-        // In the order of the owners, that is all up to the `FIRST` of the deepest layer.
-        let (isa, last) = (self.isa, (2 * complete_layers(step) + FIRST) as u16);
-        let numbers = isa.lane_numbers();
-        let is_new = [numbers.simd_le(last), (numbers + 16).simd_le(last)];
-        paths.for_each(
-            #[inline(always)]
-            |lane, path| {
-                let owners = path.owners.as_flattened_mut().as_chunks_mut::<16>().0;
-                for part in 0..2 {
-                    let old = u16x16::load_array_ref(isa.0, &owners[part]);
-                    is_new[part].select(isa.splat(lane as u16), old).store_array(&mut owners[part]);
-                }
-            },
-        );
-    }
-}
-
-pub(super) struct Root<'a, S: Isa, K: Kernel> {
-    isa: Words<S>,
-    stored: &'a [K::Stored<u16x16<S>>],
-    first: &'a [u16],
-    is_odd: bool,
-}
-
-impl<S: Isa, K: Kernel> Root<'_, S, K> {
-    /// What its sixteen nodes hand up to a path.
-    #[inline(always)]
-    pub fn hand_up(&self, path: &Path) -> Cluster<Words<S>> {
-        let (isa, entries, stored) =
-            (self.isa, K::entries(ROOT), &self.stored[path.owner(PAIR, ROOT)]);
-        match self.is_odd {
-            false => hand_up(isa, entries, false, stored.as_ref(), isa.zero()),
-            true => hand_up(
-                isa,
-                entries,
-                true,
-                stored.as_ref(),
-                isa.expand(self.first[path.owner(FIRST, ROOT)]),
-            ),
+        // Every path now owns all up to the deepest layer's `FIRST`.
+        let last = (2 * complete + FIRST) as u16;
+        let is_new = [isa.lane_numbers().simd_le(last), (isa.lane_numbers() + 16).simd_le(last)];
+        for lane in lanes {
+            let owners = by_lane[lane].owners.as_flattened_mut().as_chunks_mut::<16>().0;
+            for part in 0..2 {
+                let old = u16x16::load_array_ref(isa.0, &owners[part]);
+                is_new[part].select(isa.splat(lane as u16), old).store_array(&mut owners[part]);
+            }
         }
     }
-}
-
-/// How many layers from the top complete a pair with the block that starts at `step`.
-#[inline(always)]
-fn complete_layers(step: usize) -> usize {
-    ROOT + (step >> ROOT).trailing_ones() as usize
 }
 
 /// The sum of the lanes.

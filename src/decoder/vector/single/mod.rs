@@ -16,19 +16,17 @@ mod tops;
 mod upper;
 
 use fearless_simd::prelude::*;
-use fearless_simd::u16x16;
 
 use self::contest::WIDTH;
 use self::list::List;
 use self::lower::{Lower, total};
 use self::paths::Paths;
 use self::tops::Cut;
-use self::upper::root_inputs;
 use super::engine::{Engine, GeneralEngine, Keep};
-use super::kernel::Kernel;
-use super::lanes::Lanes;
+use super::kernel::{Kernel, NEVER};
+use super::lanes::{Lanes, enabled};
 use super::quantise::{Frame, Levels, quantise};
-use super::schedule::{BLOCK, Schedule};
+use super::schedule::Schedule;
 use super::words::{Isa, Words};
 use crate::code::Code;
 use crate::error::Result;
@@ -61,10 +59,7 @@ impl<S: Isa, K: Kernel> SingleEngine<S, K> {
         while index < blocks && !self.paths.live.is_empty() {
             let Self { schedule, lower, paths, list, .. } = self;
             if paths.live.len() == 1 && list.tops.cut != Cut::Nothing {
-                index = isa.call(
-                    #[inline(always)]
-                    || alone::decode(isa, schedule, index, list.tops.cut, paths, lower),
-                );
+                index = alone::decode(isa, schedule, index, list.tops.cut, paths, lower);
             }
             let Some(&block) = schedule.blocks.get(index) else { break };
             index += 1;
@@ -72,52 +67,48 @@ impl<S: Isa, K: Kernel> SingleEngine<S, K> {
                 lower.evaluate(paths, block.start);
             }
             match block.wanted | block.dynamic {
-                0 => paths.for_each(|_, path| path.history.push(0, BLOCK)),
+                0 => paths.push(|_| 0),
                 _ => list.decode_block(schedule, &block, paths, lower),
             }
-            if index < blocks {
-                lower.advance(block.start, paths.iter(), |path| root_inputs::<K>(path.history));
-                lower.claim(block.start, paths);
+            if !block.is_last {
+                lower.advance(block.start, paths, None);
                 paths.end_block(schedule, &block);
             }
             if let Some(limit) = limit.filter(|_| block.wanted != 0) {
-                self.apply_limit(Cut::Past(limit), index == blocks);
+                self.apply_limit(Cut::Past(limit), block.is_last);
             }
         }
     }
 
     /// Starts to end the paths past a limit, or at the end of the frame finishes doing so.
     ///
-    /// That gives the others different lanes, which matters where a full list has to break a tie.
-    /// So it waits until the list is unlikely to fill again, and a tie puts the result in doubt.
+    /// That gives the others different lanes, so from then on a tie puts the result in doubt.
     #[inline(always)]
     fn apply_limit(&mut self, past: Cut, is_last: bool) {
-        let (list, live) = (&mut self.list.tops, &mut self.paths.live);
-        let (size, limit) = (list.size, past.cutoff(self.lower.base));
-        let is_within = |lane: &u16| list.penalty((*lane).into()) <= limit;
-        match list.cut {
-            Cut::Nothing if !is_last => {
-                let within = live.iter().filter(|lane| is_within(lane)).count();
-                if within < live.len() && 4 * within <= 3 * size {
-                    list.cut = past;
-                }
-            }
+        let (tops, live) = (&mut self.list.tops, &mut self.paths.live);
+        let is_within = |lane: &u16| tops.penalty((*lane).into()) <= past.cutoff(self.lower.base);
+        match tops.cut {
+            Cut::Nothing if !is_last && !live.iter().all(is_within) => tops.cut = past,
             Cut::Past(_) if is_last => live.retain(is_within),
             _ => {}
         }
     }
 
-    /// Calls `visit` with the costs that `codeword` has, a vector at a time.
-    #[inline(always)]
-    fn visit_costs(&self, codeword: &[u64], mut visit: impl FnMut(u16x16<S>)) {
-        let layers = &self.lower.layers;
-        for (order, word) in layers.order.chunks(64 / WIDTH).zip(codeword) {
-            let word = word.reverse_bits();
-            for (part, &place) in order.iter().enumerate() {
-                let [zero, one] = layers.costs[usize::from(place)];
-                visit(self.isa.pick(self.isa.expand((word >> (part * WIDTH)) as u16), [zero, one]));
+    /// The penalty of a codeword, if no value costs more than `cap`.
+    fn penalty(&self, codeword: &[u64], cap: u16) -> u32 {
+        let (isa, layers, mut sum) = (self.isa, &self.lower.layers, 0);
+        enabled!(isa, {
+            for (order, word) in layers.order.chunks(64 / WIDTH).zip(codeword) {
+                let (word, mut costs) = (word.reverse_bits(), isa.zero());
+                for (part, &place) in order.iter().enumerate() {
+                    let bits = isa.expand((word >> (part * WIDTH)) as u16);
+                    costs = costs
+                        .saturating_add(isa.pick(bits, layers.costs[usize::from(place)]).min(cap));
+                }
+                sum += total(costs);
             }
-        }
+        });
+        sum
     }
 }
 
@@ -129,59 +120,44 @@ impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
     fn load(&mut self, _place: usize, frame: Frame) -> Levels {
         let (isa, known) = (self.isa, frame.sent.end..frame.soft.len());
         let (costs, order) = (&mut self.lower.layers.costs[..], &self.lower.layers.order[..]);
-        isa.enable(
-            #[inline(always)]
-            || {
-                let levels = quantise(
-                    isa.simd(),
-                    frame,
-                    #[inline(always)]
-                    |block, levels, negative| {
-                        let (levels, negative) = (levels.split(), negative.split());
-                        let parts = [(levels.0, negative.0), (levels.1, negative.1)];
-                        for (&place, (levels, negative)) in
-                            order.as_chunks::<2>().0[block].iter().zip(parts)
-                        {
-                            let (levels, negative) =
-                                (isa.0.evens_first(levels), isa.0.evens_first(negative));
-                            costs[usize::from(place)] = [levels & !negative, levels & negative];
-                        }
-                    },
-                );
-                for vector in known.start / WIDTH..known.end / WIDTH {
-                    let is_known = u16::MAX << known.start.saturating_sub(vector * WIDTH);
-                    costs[usize::from(order[vector])][1] |= isa.expand(is_known);
-                }
-                levels
-            },
-        )
+        let levels = enabled!(
+            isa,
+            quantise(
+                isa.simd(),
+                frame,
+                #[inline(always)]
+                |block, levels, negative| {
+                    let (zero, one) = ((levels & !negative).split(), (levels & negative).split());
+                    let [low, high] = order.as_chunks().0[block].map(usize::from);
+                    costs[low] = [isa.arrange(zero.0), isa.arrange(one.0)];
+                    costs[high] = [isa.arrange(zero.1), isa.arrange(one.1)];
+                },
+            )
+        );
+        enabled!(isa, {
+            for vector in known.start / WIDTH..known.end / WIDTH {
+                let is_known = u16::MAX << known.start.saturating_sub(vector * WIDTH);
+                costs[usize::from(order[vector])][1] |= isa.expand(is_known);
+            }
+        });
+        levels
     }
 
     fn decode(&mut self, list: usize, keep: Keep) {
-        self.isa.enable(
-            #[inline(always)]
-            || {
-                let (cut, tail) = match keep {
-                    _ if list == 1 => (Cut::Rivals, None),
-                    Keep::All => (Cut::Nothing, None),
-                    Keep::Contenders | Keep::RivalsOf(_) => (Cut::Nothing, self.schedule.tail),
-                    Keep::Within(margin) => (Cut::Behind(margin.into()), None),
-                };
-                let mut limit = None;
-                if let Keep::RivalsOf(codeword) = keep {
-                    let sum = limit.insert(0);
-                    self.visit_costs(
-                        codeword,
-                        #[inline(always)]
-                        |costs| *sum += total(costs),
-                    );
-                }
-                self.lower.start();
-                self.paths.start();
-                self.list.tops.start(list, cut, tail);
-                self.decode_blocks(limit);
-            },
-        )
+        let tail = self.schedule.tail;
+        let (cut, tail, limit) = match keep {
+            _ if list == 1 => (Cut::Rivals, None, None),
+            Keep::All => (Cut::Nothing, None, None),
+            Keep::Contenders => (Cut::Nothing, tail, None),
+            Keep::RivalsOf(word) => (Cut::Nothing, tail, Some(self.penalty(word, NEVER))),
+            Keep::Within(margin) => (Cut::Behind(margin.into()), None, None),
+        };
+        enabled!(self.isa, {
+            self.lower.start();
+            self.paths.start();
+            self.list.tops.start(list, cut, tail);
+            self.decode_blocks(limit);
+        })
     }
 
     fn rank(&self, _place: usize, ranking: &mut Vec<(u16, u16)>) {
@@ -201,18 +177,7 @@ impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
     }
 
     fn contradictions(&self, _place: usize, codeword: &[u64]) -> usize {
-        self.isa.enable(
-            #[inline(always)]
-            || {
-                let mut count = self.isa.zero();
-                self.visit_costs(
-                    codeword,
-                    #[inline(always)]
-                    |costs| count += costs.min(1),
-                );
-                total(count) as usize
-            },
-        )
+        self.penalty(codeword, 1) as usize
     }
 
     fn memory_bytes(&self) -> usize {
@@ -230,9 +195,6 @@ impl<S: Isa, K: Kernel> GeneralEngine for SingleEngine<S, K> {
 
     #[cfg(feature = "sim")]
     fn phase_values(&mut self, values: &mut [i32]) {
-        self.isa.enable(
-            #[inline(always)]
-            || genie::phase_values(self.isa, &mut self.paths, &mut self.lower, values),
-        )
+        enabled!(self.isa, genie::phase_values(self.isa, &mut self.paths, &mut self.lower, values))
     }
 }

@@ -5,9 +5,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{mask16x16, u16x16};
 
-use crate::decoder::vector::lanes::Lanes;
+use crate::decoder::vector::lanes::{Lanes, enabled};
 use crate::decoder::vector::layers::{MAX_DEPTHS, Owners};
-use crate::decoder::vector::schedule::{BLOCK, Block, Parity, Schedule};
+use crate::decoder::vector::schedule::{BLOCK, Block, Rule, Schedule};
 use crate::decoder::vector::words::{Isa, Words};
 use crate::error::{Result, try_vec, try_with_capacity};
 
@@ -92,16 +92,17 @@ impl<S: Isa> Paths<S> {
     }
 
     #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = (usize, &Path)> + Clone {
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &Path)> {
         let by_lane = &self.by_lane[..];
         self.live.iter().map(move |&lane| (lane.into(), &by_lane[usize::from(lane)]))
     }
 
+    /// Gives every path its inputs of a block.
     #[inline(always)]
-    pub fn for_each(&mut self, mut change: impl FnMut(usize, &mut Path)) {
+    pub fn push(&mut self, inputs: impl Fn(usize) -> u16) {
         let by_lane = &mut self.by_lane[..];
-        for &lane in &self.live {
-            change(lane.into(), &mut by_lane[usize::from(lane)]);
+        for lane in self.live.iter().map(|&lane| usize::from(lane)) {
+            by_lane[lane].history.push(inputs(lane).into(), BLOCK);
         }
     }
 
@@ -114,27 +115,18 @@ impl<S: Isa> Paths<S> {
         }
     }
 
-    /// A dynamic input of the path in `lane`, given the inputs of the block so far.
-    #[inline(always)]
-    pub fn dynamic_input(&self, parity: Parity, lane: usize, inputs: u16) -> u16 {
-        let word = self.parities[lane * self.parity_words + parity.word]
-            ^ self.flipped(parity.flips, inputs);
-        (word & parity.mask).simd_eq(0).to_bitmask().count_ones() as u16 % 2
-    }
-
-    /// Whether the path in `lane` may have these inputs in a block.
-    #[inline(always)]
-    pub fn allows(&self, schedule: &Schedule, block: &Block, lane: usize, inputs: u64) -> bool {
-        let mut dynamic = block.dynamic;
-        while dynamic != 0 {
-            let offset = dynamic.trailing_zeros() as usize;
-            let (parity, earlier) = (schedule.parity(block, offset), inputs & ((1 << offset) - 1));
-            if u64::from(self.dynamic_input(parity, lane, earlier as u16)) != inputs >> offset & 1 {
-                return false;
+    /// The dynamic input of the path in `lane` at this step, given the inputs of the block so far.
+    #[inline(never)]
+    pub fn dynamic_input(&self, schedule: &Schedule, step: usize, lane: usize, inputs: u16) -> u16 {
+        let Rule::Dynamic(parity) = schedule.rules[step] else { return 0 };
+        let mut word = self.parities[lane * self.parity_words + usize::from(parity / 16)];
+        let flips = schedule.flips(step).iter().find(|flips| flips.word == parity / 16);
+        enabled!(self.isa, {
+            if let Some(flips) = flips {
+                word ^= self.flipped(&flips.masks, inputs);
             }
-            dynamic &= dynamic - 1;
-        }
-        inputs & !u64::from(block.free | block.dynamic) == 0
+            (word & (1 << (parity % 16))).simd_eq(0).to_bitmask().count_ones() as u16 % 2
+        })
     }
 
     /// What each of a block's inputs flips.
@@ -171,10 +163,12 @@ impl<S: Isa> Paths<S> {
         let Path { history, mut origin, .. } = self.by_lane[lane];
         inputs.fill(0);
         let mut write = |row: usize, steps: u64| {
-            inputs[row / 2] |= u64::from((steps >> schedule.first_step) as u32) << (32 * (row % 2));
+            if let Some(word) = inputs.get_mut(row / 2) {
+                *word |= u64::from((steps >> schedule.first_step) as u32) << (32 * (row % 2));
+            }
         };
         // The inputs from the start of a stretch on.
-        let mut later = history.latest(last.start % STRETCH + last.steps);
+        let mut later = history.latest(last.start % STRETCH + BLOCK);
         write(last.start / STRETCH, later);
         for row in (first.start / STRETCH..last.start / STRETCH).rev() {
             let stretch = self.record[row * self.by_lane.len() + usize::from(origin)];

@@ -5,8 +5,8 @@ use fearless_simd::u16x16;
 
 use super::contest::{Entrants, WIDTH, WORST, run};
 use super::paths::Paths;
-use crate::decoder::vector::lanes::Lanes;
-use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Schedule};
+use crate::decoder::vector::lanes::{Lanes, enabled, unrolled};
+use crate::decoder::vector::schedule::{BLOCK, QUAD, Rule, Schedule};
 use crate::decoder::vector::words::{Isa, Words};
 use crate::error::{Result, try_vec};
 
@@ -103,23 +103,17 @@ impl<S: Isa> Tops<S> {
         }
     }
 
-    /// Decides the quad at `offset` in a block. The clusters are read only if it has a free step.
+    /// Decides the quad that starts at `step`. The clusters are read only if it has a free step.
     #[inline(never)]
-    pub fn decide(
-        &mut self,
-        schedule: &Schedule,
-        block: &Block,
-        offset: usize,
-        paths: &mut Paths<S>,
-    ) {
-        self.isa.enable(
-            #[inline(always)]
-            // Short lists have no loops.
-            || match self.size.div_ceil(WIDTH) {
-                1 => self.decide_in(1, schedule, block, offset, paths),
-                2 => self.decide_in(2, schedule, block, offset, paths),
-                vectors => self.decide_in(vectors, schedule, block, offset, paths),
-            },
+    pub fn decide(&mut self, schedule: &Schedule, step: usize, paths: &mut Paths<S>) {
+        // Short lists have no loops.
+        enabled!(
+            self.isa,
+            match self.size.div_ceil(WIDTH) {
+                1 => self.decide_in(1, schedule, step, paths),
+                2 => self.decide_in(2, schedule, step, paths),
+                vectors => self.decide_in(vectors, schedule, step, paths),
+            }
         )
     }
 
@@ -128,8 +122,7 @@ impl<S: Isa> Tops<S> {
         &mut self,
         vectors: usize,
         schedule: &Schedule,
-        block: &Block,
-        offset: usize,
+        step: usize,
         paths: &mut Paths<S>,
     ) {
         let isa = self.isa;
@@ -141,25 +134,20 @@ impl<S: Isa> Tops<S> {
             entrants: &mut self.entrants[..vectors],
         };
         let (mut cut, mut is_tied) = (self.cut, false);
-        macro_rules! steps {
-            ($($within:literal)*) => { $(
-                if block.free >> (offset + $within) & 1 == 1 {
-                    let cutoff = quad.choose($within, cut, self.cutoff);
-                    let is_limited = matches!(cut, Cut::Past(_));
-                    if self.tail == Some(block.start + offset + $within) {
-                        is_tied |= keep_best(quad.clusters, quad.entrants, 8 >> $within) && is_limited;
-                        cut = Cut::Rivals;
-                    } else if cut != Cut::Rivals {
-                        is_tied |= quad.split($within, cutoff, paths) && is_limited;
-                    }
-                } else if block.dynamic >> (offset + $within) & 1 == 1 {
-                    quad.list_live(&mut paths.live);
-                    set_dynamic(isa, schedule, block, offset + $within, paths, quad.recent.as_flattened_mut());
-                    quad.follow($within);
+        unrolled!(within in [0, 1, 2, 3] {
+            let (rule, is_limited) = (schedule.rules.get(step + within), matches!(cut, Cut::Past(_)));
+            if rule == Some(&Rule::Free) {
+                let cutoff = quad.choose(within, cut, self.cutoff);
+                if self.tail == Some(step + within) {
+                    is_tied |= keep_best(quad.clusters, quad.entrants, 8 >> within) && is_limited;
+                    cut = Cut::Rivals;
+                } else if cut != Cut::Rivals {
+                    is_tied |= quad.split(within, cutoff, paths) && is_limited;
                 }
-            )* };
-        }
-        steps!(0 1 2 3);
+            } else if let Some(Rule::Dynamic(_)) = rule {
+                quad.follow(schedule, step, within, paths);
+            }
+        });
         if cut != Cut::Nothing || paths.live.len() < self.size {
             quad.list_live(&mut paths.live);
         }
@@ -225,10 +213,16 @@ impl<S: Isa> Quad<'_, S> {
         )
     }
 
-    /// Keeps the half of each cluster that agrees with the path's input.
+    /// Gives each path its dynamic input, and keeps that half of its cluster.
     #[inline(always)]
-    fn follow(&mut self, within: usize) {
-        let half = 8 >> within;
+    fn follow(&mut self, schedule: &Schedule, step: usize, within: usize, paths: &mut Paths<S>) {
+        let (half, earlier) = (8 >> within, BLOCK - QUAD - step % BLOCK);
+        self.list_live(&mut paths.live);
+        for (lane, _) in paths.iter() {
+            let recent = &mut self.recent.as_flattened_mut()[lane];
+            *recent |= paths.dynamic_input(schedule, step + within, lane, *recent >> earlier)
+                * bit(within);
+        }
         for (cluster, recent) in self.clusters.iter_mut().zip(&*self.recent) {
             let is_zero = (u16x16::load_array_ref(self.isa.0, recent) & bit(within)).simd_eq(0);
             for x in 0..half {
@@ -255,31 +249,6 @@ impl<S: Isa> Quad<'_, S> {
 #[inline(always)]
 fn bit(within: usize) -> u16 {
     1 << (BLOCK - QUAD + within)
-}
-
-/// Gives each path its dynamic input at this offset in a block.
-#[inline(never)]
-fn set_dynamic<S: Isa>(
-    isa: Words<S>,
-    schedule: &Schedule,
-    block: &Block,
-    offset: usize,
-    paths: &Paths<S>,
-    recent: &mut [u16],
-) {
-    isa.enable(
-        #[inline(always)]
-        || {
-            let parity = schedule.parity(block, offset);
-            for (lane, path) in paths.iter() {
-                let inputs = match (BLOCK - QUAD).checked_sub(offset / QUAD * QUAD) {
-                    Some(earlier) => recent[lane] >> earlier,
-                    None => path.history.latest(BLOCK) as u16,
-                };
-                recent[lane] |= paths.dynamic_input(parity, lane, inputs) * bit(offset % QUAD);
-            }
-        },
-    )
 }
 
 /// Ends all paths but the best, whose clusters have `entries`. Returns whether it had an equal.

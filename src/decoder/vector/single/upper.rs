@@ -122,16 +122,6 @@ impl<S: Isa, K: Kernel> Upper<S, K> {
         )
     }
 
-    /// The penalties for the convolutional transform's last input, after the quad for which depth 1
-    /// handed up `children`. Advancing would recompute every layer for the same answer.
-    #[inline(always)]
-    pub fn last_penalties(&self, children: &u16x16<S>) -> [u16; 2] {
-        let [y0, y1, y2, y3] = [0, 1, 2, 3].map(|step| usize::from(self.recent) >> (12 + step) & 1);
-        let even = (y0 ^ y1) << 2 | (y1 ^ y2 ^ y3) << 1 | y3;
-        let odd = 8 | (y0 ^ y1) << 2 | (y2 ^ y3) << 1;
-        [0, 1].map(|bit| children[even ^ bit].saturating_add(children[odd ^ bit]))
-    }
-
     #[inline(always)]
     fn combine(&self, depth: usize, vector: usize, children: [u16x16<S>; 2]) -> Stored<S> {
         K::combine_halves(self.isa, children, self.inputs(depth, vector))
