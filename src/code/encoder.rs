@@ -76,6 +76,7 @@ impl Encoder {
         self.code.refit(length, payload_bits);
     }
 
+    #[cfg(test)]
     pub(crate) fn code(&self) -> &Code {
         &self.code
     }

@@ -54,7 +54,7 @@ int main(int argc, char** argv)
          allow(bytes), (status = make_everything(argv[2], 1)) == CVPC_OUT_OF_MEMORY;)
         bytes += bytes / 8;
     REFUSED(status, CVPC_INVALID_CODE, "tables.toml");
-    allow(64 << 20);
+    allow(16 << 20);
     REFUSED(make_everything("65536,32768", 1024), CVPC_OUT_OF_MEMORY, "not enough memory");
     REFUSED(make_everything("65536,32768", 1025), CVPC_LIMIT, "past the limit");
     return 0;

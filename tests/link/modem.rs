@@ -62,6 +62,19 @@ fn any_rate_and_carrier_work() {
 }
 
 #[test]
+fn real_samples_are_not_received_by_their_mirror_image() {
+    for (carrier, tuned) in [(1.25, 1.25), (1.25, 1.4), (1.25, 0.0), (-1.25, -1.0)] {
+        let waveform = Waveform::new(10.0).sample_rate(12e3);
+        let mut transmitter = ModemTransmitter::new(waveform.carrier(carrier)).unwrap();
+        let mut samples = modem_burst(&mut transmitter, b"audio", Mode::QpskHalf);
+        samples.iter_mut().for_each(|sample| sample.im = 0.0);
+        let packets = ModemReceiver::new(waveform.carrier(tuned)).unwrap().all(&samples);
+        assert_eq!(data(&packets), [b"audio"], "{carrier}, {tuned}");
+        assert!((f64::from(packets[0].frequency_offset) - (carrier - tuned)).abs() < 1e-3);
+    }
+}
+
+#[test]
 fn the_longest_packet_is_followed_through_clock_error_doppler_and_a_missing_tenth() {
     let (mut random, (mut transmitter, mut receiver)) = (seeded(2), link(2.0));
     let sent = random_bytes(&mut random, MAX_PACKET_BYTES);

@@ -47,6 +47,10 @@ pub struct Intake {
     /// The input taken so far, and where the current stream began in it and in the window.
     taken: u64,
     origin: (u64, i64),
+    /// The stream's input before this has no imaginary part.
+    real_until: u64,
+    /// The frequencies on the carrier's side of the input's 0.
+    real_range: RangeInclusive<f64>,
 }
 
 impl Intake {
@@ -83,15 +87,20 @@ impl Intake {
         };
         let room = options.waveform.room();
         let span = (*symbols.end() as f64 * period).min(most_samples as f64);
+        let (lowest, highest) = ((carrier - reach).max(-room), (carrier + reach).min(room));
+        let (real_lowest, real_highest) =
+            if carrier < 0.0 { (lowest, highest.min(0.0)) } else { (lowest.max(0.0), highest) };
         Ok(Self {
             window: Window::new(span.max(*symbols.start() as f64 * period) as usize)?,
             resampler,
             period,
             step: rate / period,
             carrier: carrier - shift,
-            range: (carrier - reach).max(-room) - shift..=(carrier + reach).min(room) - shift,
+            range: lowest - shift..=highest - shift,
             taken: 0,
             origin: (0, 0),
+            real_until: 0,
+            real_range: real_lowest - shift..=real_highest - shift,
         })
     }
 
@@ -108,6 +117,13 @@ impl Intake {
     /// The frequencies to search.
     pub fn range(&self) -> RangeInclusive<f64> {
         self.range.clone()
+    }
+
+    /// Those worth searching in the samples before `end`. Real samples, such as audio, hold a mirror
+    /// image of each signal, in which QPSK does not decode.
+    pub fn range_before(&self, end: i64) -> RangeInclusive<f64> {
+        let is_real = self.input_position(end as f64).min(self.taken) <= self.real_until;
+        if is_real { self.real_range.clone() } else { self.range() }
     }
 
     /// The most samples that readers may need at once.
@@ -133,7 +149,7 @@ impl Intake {
 
     /// Takes what fits from the front of `input`. Samples before `keep` may be forgotten.
     pub fn fill(&mut self, input: &mut &[Complex32], keep: i64) {
-        let offered = input.len();
+        let offered = *input;
         match &mut self.resampler {
             None => self.window.fill(input, keep),
             Some((resampler, batch)) => {
@@ -142,7 +158,11 @@ impl Intake {
                 self.window.fill(&mut &batch[..count], keep);
             }
         }
-        self.taken += (offered - input.len()) as u64;
+        let taken = &offered[..offered.len() - input.len()];
+        if self.real_until == self.taken {
+            self.real_until += taken.iter().take_while(|sample| sample.im == 0.0).count() as u64;
+        }
+        self.taken += taken.len() as u64;
     }
 
     /// Takes samples that were waiting for input that will not come. Returns whether there were any.
@@ -159,7 +179,7 @@ impl Intake {
     /// Forgets the stream, so that another may follow.
     pub fn restart(&mut self) {
         self.window.clear();
-        self.origin = (self.taken, self.window.end());
+        (self.origin, self.real_until) = ((self.taken, self.window.end()), self.taken);
     }
 
     /// How many input samples came before the instant `time`.

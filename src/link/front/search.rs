@@ -78,8 +78,7 @@ pub struct Search {
     carrier: f64,
     threshold: f32,
     likely: f32,
-    /// The trial frequencies, in steps of `step_bins`.
-    steps: RangeInclusive<isize>,
+    /// The bins from one trial frequency to the next, and the trial at which the last burst was.
     step_bins: isize,
     last_step: isize,
     spectrum: Spectrum,
@@ -113,8 +112,7 @@ impl Search {
             word.iter().rev().fold(Complex32::ZERO, |sum, &bit| sum * turn + sign(bit))
         }));
 
-        let step = |frequency: &f64| (frequency / spectrum.spacing() / step_bins as f64).round();
-        let steps = step(intake.range().start()) as isize..=step(intake.range().end()) as isize;
+        let steps = steps_of(intake.range(), spectrum.spacing() * step_bins as f64);
         let log_trials = (steps.clone().count() as f32).ln();
         let word_lags = (WORD_SYMBOLS as f64 * lags as f64 * spectrum.spacing()).ceil() as usize;
         let mut search = Self {
@@ -124,7 +122,6 @@ impl Search {
             threshold: THRESHOLD.max(log_trials + 6.5),
             likely: log_trials + 14.5,
             last_step: *steps.start(),
-            steps,
             step_bins,
             spectrum,
             word: bins,
@@ -176,15 +173,16 @@ impl Search {
     /// Searches the next stretch, once the last one's candidates are taken.
     pub fn advance(&mut self, intake: &Intake) {
         self.spectrum.load(intake.until(intake.end()), self.position);
-        self.try_frequencies();
+        let range = intake.range_before(self.needs(false));
+        self.try_frequencies(steps_of(range, self.spectrum.spacing() * self.step_bins as f64));
         self.candidates.sort_unstable_by(|a, b| b.time.total_cmp(&a.time));
         // The stretches overlap by a lag, lest each leave a peak between them to the other.
         self.position += ((self.searched.len() - 1) as f64 * self.lag_samples()) as i64;
     }
 
     /// Begins where the last burst was, and stops at one that leaves no room for another.
-    fn try_frequencies(&mut self) {
-        let (lowest, highest) = (*self.steps.start(), *self.steps.end());
+    fn try_frequencies(&mut self, steps: RangeInclusive<isize>) {
+        let (lowest, highest) = steps.into_inner();
         let (band_steps, last) = (2 * SHARED_STEPS + 1, self.last_step);
         let bands = 0..=(highest - lowest) / band_steps;
         for band in starting_at(bands, (last - lowest) / band_steps) {
@@ -283,7 +281,7 @@ impl Search {
                 strength: peak * weight,
                 dispersion: (0.85 - own / all.max(own)).max(0.0),
                 is_likely: peak * weight >= self.likely,
-                // Real samples have a mirror image of the same power, further off tune.
+                // Samples that were real once have a mirror image of the same power, further off tune.
                 rank: peak / (1.0 + (frequency - self.carrier).abs() as f32),
             });
         }
@@ -311,6 +309,10 @@ impl Search {
             *weakest = new;
         }
     }
+}
+
+fn steps_of(frequencies: RangeInclusive<f64>, step: f64) -> RangeInclusive<isize> {
+    (frequencies.start() / step).round() as isize..=(frequencies.end() / step).round() as isize
 }
 
 /// All of `range`, from `first` on if that lies within it, and round again.

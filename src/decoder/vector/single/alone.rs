@@ -106,9 +106,10 @@ fn decode_block<S: Isa, K: Kernel>(
             history.push(0, QUAD);
         } else {
             let children = upper(history).depth_1(&depth_2, quad % 2 == 1);
-            let (penalties, mut lane) = (penalties::<S, K>(isa, children), 0);
+            let (penalties, mut lane, mut bit) = (penalties::<S, K>(isa, children), 0, 0);
             unrolled!(step in [0, 1, 2, 3] {
-                let (offset, [zero, one], mut bit) = (QUAD * quad + step, penalties[step], 0);
+                let (offset, [zero, one]) = (QUAD * quad + step, penalties[step]);
+                lane += std::mem::take(&mut bit) * (8 >> step);
                 if block.free >> offset & 1 == 1 {
                     bit = 1 ^ is_within(zero, one, lane);
                     if let Some(Watch { margin, cutoff }) = watch {
@@ -122,7 +123,6 @@ fn decode_block<S: Isa, K: Kernel>(
                     let path = paths.live[0].into();
                     bit = paths.dynamic_input(schedule, block.start + offset, path, inputs).into();
                 }
-                lane += bit * (4 >> step);
                 history.push(bit, 1);
             });
         }

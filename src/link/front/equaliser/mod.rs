@@ -180,6 +180,8 @@ impl Equaliser {
     /// Estimates the symbols and the channel in turn, and judges the result.
     fn converge(&mut self, most_rounds: usize) {
         let mut certainty = self.detect();
+        // A false tap shows only now. Against the noise without it, every tap would seem strong.
+        self.measure_noise();
         for round in 0..most_rounds {
             let taps = self.channel.taps().len();
             self.learn(Reach::All);
@@ -236,7 +238,7 @@ impl Equaliser {
             self.channel.nominate(&glances, &mut weighed);
         }
         self.weigh(&weighed);
-        let likelihood = self.channel.learn(&self.evidence, &weighed);
+        let likelihood = self.channel.learn(&self.evidence, &weighed, self.noise.common());
         self.absorb();
         likelihood
     }
@@ -253,6 +255,10 @@ impl Equaliser {
     /// Brings the detector and the noise up to date with the channel.
     fn absorb(&mut self) {
         self.detector.join(&self.channel, &mut self.symbols);
+        self.measure_noise();
+    }
+
+    fn measure_noise(&mut self) {
         self.detector.measure(&self.channel, &self.symbols, &mut self.noise);
         self.noise.update();
     }

@@ -40,6 +40,9 @@ const TRIAL_OFFSET: f32 = 0.08;
 /// An amendment must gain so many decibels for each unit of its weight, up to a clean signal's.
 const DECIBELS_A_MISTAKE: f32 = 2.0;
 const CLEAN_DECIBELS: f32 = 20.0;
+/// A signal that the receiver's search finds this many symbol rates off tune is a mistake too.
+const FAR_OFFSET: f64 = 1.0;
+const FAR_WEIGHT: f32 = 1.3;
 
 /// The code that is tried on bursts of air format 1, if none was given.
 const USUAL_CODE: &str = "1024,512";
@@ -61,7 +64,7 @@ struct Way {
 #[derive(Clone, Copy, Default)]
 struct Heard {
     snr_db: f32,
-    /// The carrier's offset from the measured centre, in symbol rates.
+    /// The carrier's offset from where it was expected, in symbol rates.
     offset: f64,
 }
 
@@ -293,24 +296,28 @@ impl<'a> Search<'a> {
     /// Takes the simplest of these `ways` to receive the signal in `span`, if it is the best so far.
     fn adopt(&mut self, ways: Vec<Way>, snr_db: f32, span: &Range<u64>) -> bool {
         let to_beat = self.best.map_or(f32::MIN, |(merit, _)| merit);
-        let with_merit = |way: Way| {
+        let merit = |snr_db: f32, weight| snr_db.min(CLEAN_DECIBELS) - DECIBELS_A_MISTAKE * weight;
+        let with_weight = |way: Way| {
             let weight = Some(self.amendment(way).weight()).filter(|&weight| weight > 0.0)?;
             let weight = weight + self.doubt(way.settings.reading);
-            let merit = snr_db.min(CLEAN_DECIBELS) - DECIBELS_A_MISTAKE * weight;
-            (merit > to_beat).then_some((merit, way))
+            (merit(snr_db, weight) > to_beat).then_some((weight, way))
         };
-        let mut ways: Vec<(f32, Way)> = ways.into_iter().filter_map(with_merit).collect();
-        ways.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut ways: Vec<(f32, Way)> = ways.into_iter().filter_map(with_weight).collect();
+        ways.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Each order of I and Q gets its two best ways.
         let mut tries = [0, 0];
-        for (merit, way) in ways {
+        for (weight, way) in ways {
             let tries = &mut tries[usize::from(way.settings.reading.swap_iq)];
             *tries += 1;
             if *tries > 2 {
                 continue;
             }
-            if let Some(way) = self.confirm(way, span.clone()) {
-                self.best = Some((merit, way));
+            if let Some((way, heard)) = self.confirm(way, span.clone()) {
+                let far = if heard.offset.abs() > FAR_OFFSET { FAR_WEIGHT } else { 0.0 };
+                let merit = merit(snr_db.max(heard.snr_db), weight + far);
+                if merit > to_beat {
+                    self.best = Some((merit, way));
+                }
                 return true;
             }
             self.trials_left = self.trials_left.saturating_sub(2);
@@ -345,15 +352,16 @@ impl<'a> Search<'a> {
     }
 
     /// The `way`, if it does better on the samples in `span` than the given settings did.
-    fn confirm(&self, mut way: Way, span: Range<u64>) -> Option<Way> {
+    fn confirm(&self, mut way: Way, span: Range<u64>) -> Option<(Way, Heard)> {
         let mut reader = self.reader.again(way.settings.reading).ok()?;
         let (mut receiver, rates) =
             way.settings.receiver(self.code(way.air), self.list_size, &reader).ok()?;
         let span = span.start..span.end.min(span.start + (CONFIRMING_SYMBOLS * rates.sps) as u64);
-        let mut is_numbered = None;
+        let (mut is_numbered, mut heard) = (None, Heard { snr_db: f32::MIN, offset: 0.0 });
         let mut listen = |samples: &[Complex32], end| {
             receiver.feed(samples, end, |packet| {
-                is_numbered = Some(transfer::is_numbered(packet.data))
+                is_numbered = Some(transfer::is_numbered(packet.data));
+                heard = Heard { snr_db: packet.snr_db, offset: packet.frequency_offset.into() };
             });
             is_numbered.is_none() && receiver.counters().incomplete_packets < CONFIRMING_FAILURES
         };
@@ -362,7 +370,7 @@ impl<'a> Search<'a> {
         listen(&[], true);
         way.settings.raw |= is_numbered == Some(false);
         (is_numbered.is_some() || self.seen.frames == 0 && receiver.counters().frames > 0)
-            .then_some(way)
+            .then_some((way, heard))
     }
 
     fn what_to_check(&self) -> String {
