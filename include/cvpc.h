@@ -533,7 +533,7 @@ void cvpc_modem_rx_free(struct cvpc_modem_rx *rx);
 // The text stays until this thread's next failure.
 const char *cvpc_last_error(void);
 
-// The library's version, such as "1.0.0".
+// The library's version, such as "1.1.0".
 const char *cvpc_version(void);
 
 #ifdef __cplusplus

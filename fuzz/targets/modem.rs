@@ -24,10 +24,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     transmitter.pull(&mut burst);
 
     let mut receiver = ModemReceiver::with_options(BurstOptions::new(2, 1)).unwrap();
-    for step in steps.as_chunks().0.iter().take(MAX_STEPS) {
+    for step in steps.as_chunks::<8>().0.iter().take(MAX_STEPS) {
         let samples = match *step {
             // A marker with a valid CRC, which random samples would never be, and a pause.
-            [0, first, high, low, number, pause, ..] if step[7] == 0 => {
+            [0, first, high, low, number, pause, _, 0] => {
                 let mut symbols = modem_reference::marker([first, high, low, number]);
                 symbols.resize(symbols.len() + 8 * usize::from(pause), Complex32::ZERO);
                 modem_reference::samples(&symbols, 2.0)

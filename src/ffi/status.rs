@@ -101,7 +101,7 @@ pub extern "C" fn cvpc_last_error() -> *const c_char {
     LAST_ERROR.with(|message| message.as_ptr().cast_const().cast())
 }
 
-/// The library's version, such as "1.0.0".
+/// The library's version, such as "1.1.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn cvpc_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -4,8 +4,9 @@
 //! |---|---|---|
 //! | Continuous | [`PacketTransmitter`]: bits, for your modulator | [`PacketReceiver`]: your demodulator's soft symbols |
 //! | Bursts | [`BurstTransmitter`]: complex baseband | [`BurstReceiver`]: complex baseband |
+//! | Bursts that describe themselves | [`ModemTransmitter`]: complex baseband | [`ModemReceiver`]: complex baseband |
 //!
-//! All four allocate only when made, and their results do not depend on how a stream is cut into
+//! All of them allocate only when made, and their results do not depend on how a stream is cut into
 //! calls. A packet comes out whole or not at all, in order, as soon as its last sample is in.
 //!
 //! ```

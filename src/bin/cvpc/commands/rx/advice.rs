@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use cvpc::Code;
-use cvpc::link::{BurstOptions, Complex32, Counters, Waveform};
+use cvpc::link::{BurstOptions, Complex32, Counters, Packet, Waveform};
 use rustfft::FftPlanner;
 
 use super::explain::{self, roundest};
@@ -63,9 +63,16 @@ struct Way {
 /// What a receiver made of an excerpt.
 #[derive(Clone, Copy, Default)]
 struct Heard {
-    snr_db: f32,
+    /// `None` if no packet was whole.
+    snr_db: Option<f32>,
     /// The carrier's offset from where it was expected, in symbol rates.
     offset: f64,
+}
+
+impl From<Packet<'_>> for Heard {
+    fn from(packet: Packet<'_>) -> Self {
+        Self { snr_db: Some(packet.snr_db), offset: packet.frequency_offset.into() }
+    }
 }
 
 pub struct Search<'a> {
@@ -294,13 +301,13 @@ impl<'a> Search<'a> {
     }
 
     /// Takes the simplest of these `ways` to receive the signal in `span`, if it is the best so far.
-    fn adopt(&mut self, ways: Vec<Way>, snr_db: f32, span: &Range<u64>) -> bool {
+    fn adopt(&mut self, ways: Vec<Way>, snr_db: Option<f32>, span: &Range<u64>) -> bool {
         let to_beat = self.best.map_or(f32::MIN, |(merit, _)| merit);
         let merit = |snr_db: f32, weight| snr_db.min(CLEAN_DECIBELS) - DECIBELS_A_MISTAKE * weight;
         let with_weight = |way: Way| {
             let weight = Some(self.amendment(way).weight()).filter(|&weight| weight > 0.0)?;
             let weight = weight + self.doubt(way.settings.reading);
-            (merit(snr_db, weight) > to_beat).then_some((weight, way))
+            (merit(snr_db.unwrap_or(CLEAN_DECIBELS), weight) > to_beat).then_some((weight, way))
         };
         let mut ways: Vec<(f32, Way)> = ways.into_iter().filter_map(with_weight).collect();
         ways.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -314,7 +321,7 @@ impl<'a> Search<'a> {
             }
             if let Some((way, heard)) = self.confirm(way, span.clone()) {
                 let far = if heard.offset.abs() > FAR_OFFSET { FAR_WEIGHT } else { 0.0 };
-                let merit = merit(snr_db.max(heard.snr_db), weight + far);
+                let merit = merit(snr_db.or(heard.snr_db).unwrap_or(0.0), weight + far);
                 if merit > to_beat {
                     self.best = Some((merit, way));
                 }
@@ -340,10 +347,7 @@ impl<'a> Search<'a> {
             Receiver::new(self.code(air), options.max_frequency_offset(TRIAL_OFFSET)).ok()?;
         let mut heard = None;
         receiver.feed(&excerpt.samples, true, |packet| {
-            heard.get_or_insert(Heard {
-                snr_db: packet.snr_db,
-                offset: packet.frequency_offset.into(),
-            });
+            heard.get_or_insert(packet.into());
         });
         let Counters { frames, failed_frames, incomplete_packets, .. } = receiver.counters();
         self.has_bursts[air] |= frames + failed_frames > 0;
@@ -357,11 +361,11 @@ impl<'a> Search<'a> {
         let (mut receiver, rates) =
             way.settings.receiver(self.code(way.air), self.list_size, &reader).ok()?;
         let span = span.start..span.end.min(span.start + (CONFIRMING_SYMBOLS * rates.sps) as u64);
-        let (mut is_numbered, mut heard) = (None, Heard { snr_db: f32::MIN, offset: 0.0 });
+        let (mut is_numbered, mut heard) = (None, Heard::default());
         let mut listen = |samples: &[Complex32], end| {
             receiver.feed(samples, end, |packet| {
                 is_numbered = Some(transfer::is_numbered(packet.data));
-                heard = Heard { snr_db: packet.snr_db, offset: packet.frequency_offset.into() };
+                heard = packet.into();
             });
             is_numbered.is_none() && receiver.counters().incomplete_packets < CONFIRMING_FAILURES
         };
