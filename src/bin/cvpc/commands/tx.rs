@@ -104,8 +104,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let guard = (GUARD_SYMBOLS * rates.sps) as usize;
     let flush = guard.max(rates.sample_rate.map_or(0, |rate| (FLUSH_SECONDS * rate) as usize));
 
-    // Bare I/Q goes to a radio or a flowgraph, where its first sample is the time of the burst.
-    emit(if format.is_complex() == Some(true) { 0 } else { guard }, &mut |_| {})?;
+    emit(guard, &mut |_| {})?;
     let (mut number, mut is_keyed) = (0u32, false);
     loop {
         let (data, after) = pieces.next(is_keyed).with_context(|| files::cannot_read(source))?;
