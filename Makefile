@@ -25,7 +25,7 @@ need := scripts/install-dependencies
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 .PHONY: all module demo test lint test-rust test-module test-python test-system test-pip \
-	test-arm test-fresh bench fuzz install uninstall deb clean
+	test-release test-arm test-fresh bench fuzz install uninstall deb clean
 
 all: $(out)/libcvpc.so $(out)/cvpc $(module)
 
@@ -112,6 +112,11 @@ test-pip: all
 
 test-system: all
 	CVPC_PROFILE=$(PROFILE) $(PYTHON) -m pytest -q -p no:cacheprovider tests/system
+
+test-release: all
+	@$(need) lint test
+	CVPC_BASELINE=$$(scripts/build-baseline) CVPC_BUILT='$(CURDIR)/$(out)' \
+		$(PYTHON) -m pytest -q -p no:cacheprovider tests/release $(TESTS)
 
 # The skipped tests of `cvpc simulate` start the command without the emulator.
 test-arm: $(out)/cvpc

@@ -20,8 +20,6 @@ const STAYING: f32 = 4.0;
 /// Weaker taps count where this many either side of them have this much on average.
 const TAIL_REACH: usize = 8;
 const TAIL_POWER: f32 = 1.8;
-/// An echo that is not known yet is part of the noise, so one that seems this much louder is false.
-const MOST_OVER_NOISE: f32 = 1.5;
 const MAX_WANDERING: usize = 8;
 /// The groups over which a wandering tap is looked for, and the standard deviations it must show.
 const WANDER_WINDOW: usize = 8;
@@ -184,10 +182,9 @@ impl Channel {
 
     /// Fits everything to the `evidence` of the `weighed` taps. Returns the logarithm of how much
     /// likelier that is with the channel than with none.
-    pub fn learn(&mut self, evidence: &[Evidence], weighed: &[bool; TAPS], noise: f32) -> f32 {
+    pub fn learn(&mut self, evidence: &[Evidence], weighed: &[bool; TAPS]) -> f32 {
         let mut likelihood = self.fit_common(evidence, true);
-        let loudest_new = MOST_OVER_NOISE * noise;
-        self.fit_shape(evidence, weighed, loudest_new / self.common_power);
+        self.fit_shape(evidence, weighed);
 
         let mut unrest = [(0.0, 0.0); TAPS];
         for tap in (0..TAPS).filter(|&tap| weighed[tap]) {
@@ -209,10 +206,7 @@ impl Channel {
                 let (rest, wander) =
                     (&self.combined[..self.groups], &mut self.wander[..self.groups]);
                 let gained = self.smoother.fit(rest, variance, true, wander);
-                wanders = match self.shape[tap] == Complex32::ZERO {
-                    true => gained > 6.0 && (had_gain[tap] || mean_power(wander) < loudest_new),
-                    false => gained > 3.0,
-                };
+                wanders = gained > if self.shape[tap] == Complex32::ZERO { 6.0 } else { 3.0 };
                 likelihood += if wanders { gained } else { 0.0 };
             }
             if !wanders && self.shape[tap] == Complex32::ZERO {
@@ -248,7 +242,7 @@ impl Channel {
         likelihood
     }
 
-    fn fit_shape(&mut self, evidence: &[Evidence], weighed: &[bool; TAPS], loudest_new: f32) {
+    fn fit_shape(&mut self, evidence: &[Evidence], weighed: &[bool; TAPS]) {
         let mut shape = [Complex32::ZERO; TAPS];
         for (tap, evidence) in evidence.chunks(self.groups).enumerate().take(TAPS) {
             if weighed[tap] {
@@ -262,11 +256,9 @@ impl Channel {
         }
         for (tap, value) in shape.iter_mut().enumerate().filter(|&(tap, _)| weighed[tap]) {
             let tail = self.tail_power(tap);
-            let is_new = self.shape[tap] == Complex32::ZERO;
-            let least = if is_new { ENTERING } else { STAYING };
+            let least = if self.shape[tap] == Complex32::ZERO { ENTERING } else { STAYING };
             // Wiener's gain, for the power that the tap is expected to have.
             *value *= match self.powers[tap] {
-                _ if is_new && value.norm_sqr() > loudest_new => 0.0,
                 power if power > least => 1.0 - power.recip(),
                 _ if tail > TAIL_POWER => 1.0 - tail.recip(),
                 _ => 0.0,

@@ -238,7 +238,7 @@ impl Equaliser {
             self.channel.nominate(&glances, &mut weighed);
         }
         self.weigh(&weighed);
-        let likelihood = self.channel.learn(&self.evidence, &weighed, self.noise.common());
+        let likelihood = self.channel.learn(&self.evidence, &weighed);
         self.absorb();
         likelihood
     }
