@@ -81,6 +81,12 @@ fn one_receiver_stands_every_kind_of_channel_and_their_mixtures() {
 }
 
 #[test]
+fn a_burst_is_found_in_a_room_where_no_single_path_is_strong() {
+    let lost = air_losses("far-room noise,snr=20", 150);
+    assert!(lost <= 2, "{lost} of 150 lost");
+}
+
+#[test]
 fn a_low_rate_code_keeps_its_gain() {
     let lost = burst_losses("2048,512", 2, -4.0, 200, Path::random);
     assert!(lost <= 4, "{lost} of 200 lost");

@@ -38,6 +38,8 @@ const LIMITS: Limits = Limits { quietest: 0.01, loudest: 2.0, tamed: 1.0 };
 const THRESHOLD: f32 = 13.0;
 /// A strength that noise never reaches.
 const CLEAR_STRENGTH: f32 = 32.0;
+/// A dispersion that noise hardly ever shows. In a room no single path need be strong.
+const ECHOING: f32 = 0.4;
 /// A strength that the word does not reach at the wrong frequency, and one that it reaches only
 /// within a step of the right one.
 const DOMINANT_STRENGTH: f32 = 40.0;
@@ -54,7 +56,7 @@ pub struct Candidate {
     pub strength: f32,
     /// The share of its energy that came by other paths.
     pub dispersion: f32,
-    /// Whether noise is this strong less than once in 1e6 symbols, anywhere in the search.
+    /// Whether noise looks like this less than once in 1e6 symbols, anywhere in the search.
     pub is_likely: bool,
     /// Decides between a signal and its images, which can be as strong but have less power.
     rank: f32,
@@ -69,7 +71,8 @@ impl Candidate {
     /// Whether it is the data of a BPSK signal, which match the word far more often than noise does,
     /// given that this share of the power under the word is BPSK.
     pub fn is_data(&self, bpsk_share: f32) -> bool {
-        !self.is_clear() && bpsk_share > self.strength / WORD_SYMBOLS as f32 + 0.25
+        let explained = self.strength / WORD_SYMBOLS as f32 + 2.0 * self.dispersion;
+        !self.is_clear() && bpsk_share > explained + 0.25
     }
 }
 
@@ -274,13 +277,14 @@ impl Search {
             let own = (2.0 - ROLL_OFF as f32 / 2.0) * peak * weight;
             let around = lag - GUARD_LAGS..lag + GUARD_LAGS;
             let all: f32 = around.map(|lag| power(lag) * weight - 1.0).sum();
+            let dispersion = (0.85 - own / all.max(own)).max(0.0);
             strongest = strongest.max(peak * weight);
             self.insert(Candidate {
                 time: self.position as f64 + (lag as f64 + f64::from(offset)) * self.lag_samples(),
                 frequency,
                 strength: peak * weight,
-                dispersion: (0.85 - own / all.max(own)).max(0.0),
-                is_likely: peak * weight >= self.likely,
+                dispersion,
+                is_likely: peak * weight >= self.likely || dispersion > ECHOING,
                 // Samples that were real once have a mirror image of the same power, further off tune.
                 rank: peak / (1.0 + (frequency - self.carrier).abs() as f32),
             });
