@@ -33,7 +33,7 @@ def run(tmp_path, monkeypatch):
 
     def run(*words, data=b"", **variables):
         environment = os.environ | {name: str(value) for name, value in variables.items()}
-        done = subprocess.run(map(str, words), input=data, capture_output=True, env=environment)
+        done = subprocess.run(words, input=data, capture_output=True, env=environment)
         assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")[-20_000:]
         return done.stdout
 

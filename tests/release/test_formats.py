@@ -25,7 +25,7 @@ def test_names_mean_the_same_codewords_and_code_files(length, old, new, cvpc):
 
 def test_a_designed_code_file(ends, cvpc):
     writer, reader = ends
-    cvpc(writer, "design --length 256 --payload 100 --ebn0 2 --output mine.toml")
+    cvpc(writer, "design --code 256,120 --ebn0 2 --list 2 --errors 10 mine.toml")
     symbols = cvpc(writer, "encode --code mine.toml", MESSAGE)
     assert cvpc(reader, "decode --code mine.toml", symbols) == MESSAGE
 
@@ -78,13 +78,12 @@ def test_a_campaign_of_the_release_is_resumed(name, channel, old, new, cvpc):
     assert len(counts(resumed)) == 4
 
 
-def test_results_are_merged_and_drawn(ends, cvpc):
-    campaign = "simulate --code 256,128 --list 4 --ebn0 1 --errors 20 --json"
-    parts = [
-        counts(cvpc(release, f"{campaign} --seed {seed} --output {seed}.jsonl"))[4, 1]
-        for seed, release in enumerate(ends)
-    ]
-    merged = counts(cvpc(ends[1], "merge --json 0.jsonl 1.jsonl"))
-    assert merged == {(4, 1): tuple(map(sum, zip(*parts, strict=True)))}
-    cvpc(ends[1], "plot 0.jsonl --output rates.svg")
+def test_shares_of_both_releases_are_merged_and_drawn(ends, cvpc):
+    campaign = "simulate --code 256,128 --list 4 --ebn0 1 --errors 9999 --max-frames 2000 --json"
+    for share, release in enumerate(ends):
+        cvpc(release, f"{campaign} --share {share}/2 --output r.jsonl")
+    shares = " ".join(map(str, Path().glob("r.*jsonl")))
+    merged = cvpc(ends[1], f"merge --json {shares} --output all.jsonl")
+    assert counts(merged) == counts(cvpc(ends[0], campaign))
+    cvpc(ends[0], "plot all.jsonl --output rates.svg")
     assert "256,128" in Path("rates.svg").read_text()

@@ -7,9 +7,32 @@ from pathlib import Path
 
 import pytest
 
-# The release's tests that hold a limit which has been lifted, a fault or a message's wording.
-OUTDATED_RUST = []
-OUTDATED_BLOCKS = []
+# The release's checks of a limit that has been lifted, of a fault or of a message's wording.
+OUTDATED_RUST = [
+    "a_file_that_is_not_results_is_left_alone",
+    "a_refusal_names_the_cause_and_leaves_the_output_alone",
+    "burst::a_refusal_names_its_cause",
+    "each_fault_is_named",
+    "mistuned_audio_is_received_in_noise",
+    "the_counts_are_printed_as_json_or_a_table",
+    "total_failure_names_the_cause",
+    "what_cannot_be_drawn_is_refused",
+]
+OUTDATED_BLOCKS = [
+    "(test_a_bad_code and 1000)",
+    "(test_a_bad_option and samples2)",
+    # These two take a string for a bad message.
+    "test_a_bad_message_is_dropped_and_the_next_is_sent",
+    "test_a_short_soak",
+]
+OUTDATED_C = {
+    '"60,21"': '"2,1"',
+    '"power of two"': '""',
+    '"%d,1"': '"%d,0"',
+    '"2 to 16"': '""',
+    # It stands for a field of a later release, and `mode` is one.
+    " && longer.later == 7": "",
+}
 
 
 @pytest.mark.parametrize("header", ["old", "new"])
@@ -26,8 +49,13 @@ OUTDATED_BLOCKS = []
 def test_c_programs(source, header, old, new, run):
     compiler = "c++" if source.endswith(".cc") else "cc"
     include = (old if header == "old" else new).tree / "include"
+    text, copy = (old.tree / source).read_text(), Path(source).name
+    for was, now in OUTDATED_C.items():
+        text = text.replace(was, now)
+    Path(copy).write_text(text)
     libraries = [old.built / "libcvpc.so", "-pthread", "-lm"]
-    run(compiler, "-Wall", "-Werror", "-I", include, old.tree / source, *libraries, "-o", "program")
+    flags = ["-Wall", "-Werror", "-I", include, "-I", (old.tree / source).parent]
+    run(compiler, *flags, copy, *libraries, "-o", "program")
     outputs = []
     for release in (old, new):
         shutil.copy(release.built / "libcvpc.so", "libcvpc.so.1")
@@ -35,32 +63,36 @@ def test_c_programs(source, header, old, new, run):
     assert outputs[0] == outputs[1]
 
 
-def test_the_blocks_and_the_grc_examples(old, new, run):
-    module, tests = new.built / "gr-cvpc", old.tree / "gr-cvpc/tests"
-    for file in sorted(tests.glob("test_*.py")):
-        # That one builds and installs the release itself.
-        if file.name != "test_install.py":
-            run(
-                *(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", file),
-                *("-k", " and ".join(f"not {name}" for name in OUTDATED_BLOCKS)),
-                PYTHONPATH=module / "python",
-                GRC_BLOCKS_PATH=new.tree / "gr-cvpc/grc",
-                CVPC_BUILD_DIR=module,
-            )
+@pytest.mark.parametrize(
+    "part", ["arguments", "docs", "examples", "fecapi", "lifecycle", "link", "pdu", "stream"]
+)
+def test_the_blocks_and_the_grc_examples(part, old, new, run):
+    run(
+        *(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"),
+        old.tree / f"gr-cvpc/tests/test_{part}.py",
+        *("-k", " and ".join(f"not {name}" for name in OUTDATED_BLOCKS)),
+        PYTHONPATH=new.built / "gr-cvpc/python",
+        GRC_BLOCKS_PATH=new.tree / "gr-cvpc/grc",
+        CVPC_BUILD_DIR=new.built / "gr-cvpc",
+    )
 
 
 def test_the_rust_api_and_the_flags(old, new, run):
     manifest = (old.tree / "Cargo.toml").read_text()
     Path("Cargo.toml").write_text(
         '[package]\nname = "user"\nedition = "2024"\n'
+        + '[features]\ndefault = ["sim"]\nsim = []\n'
         + re.search(r"\[dev-dependencies\].*?\n\n", manifest, re.DOTALL)[0]
         + f"cvpc = {{ path = '{new.tree}', default-features = false, features = ['sim'] }}\n"
+        + "".join(
+            re.findall(r"^(?:crc|csv|image|libm|rayon) = .*\n", manifest, re.MULTILINE)
+        ).replace(", optional = true", "")
         + "[profile.dev]\ndebug = false\nopt-level = 1\n"
     )
     shutil.copy(new.tree / "Cargo.lock", ".")
     shutil.copytree(old.tree / "tests", "tests", ignore=shutil.ignore_patterns("c_api"))
-    for folder in ("docs", "examples"):
-        shutil.copytree(old.tree / folder, folder)
+    shutil.copytree(old.tree / "examples", "examples")
+    shutil.copytree(new.tree / "src/code/tables", "src/code/tables")
     run(
         *("cargo", "test", "--no-fail-fast", "--"),
         *(f"--skip={name}" for name in OUTDATED_RUST),

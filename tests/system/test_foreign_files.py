@@ -95,6 +95,15 @@ def test_sox_wav(soft, shell, encoding):
         assert b"cvpc: warning" not in done.stderr
 
 
+@pytest.mark.parametrize("air", ["", "--code 1024,512"])
+@pytest.mark.parametrize("reverberance", [50, 100])
+def test_audio_survives_the_reverb_of_sox(air, reverberance, shell):
+    Path("data").write_bytes(DATA)
+    shell(f"cvpc tx {air} --carrier 1500 data sent.wav")
+    shell(f"sox -R sent.wav heard.wav gain -8 pad 0 1 reverb {reverberance}")
+    assert shell(f"cvpc rx {air} --carrier 1500 heard.wav").stdout == DATA
+
+
 def test_audio_survives_sox(shell):
     Path("data").write_bytes(DATA)
     link = "--code 1024,512 --carrier 1800"
