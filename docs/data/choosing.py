@@ -36,17 +36,11 @@ def threshold(code: str, list_size: int, payload: int) -> float:
     return ebn0 + decades_to_go(ebn0, ERRORS) * decibels_a_decade
 
 
-def cell(code: str, list_size: int, length: int, ebn0: float) -> str:
-    speed = simulate(code, list_size, ebn0, f"--threads 1 --max-frames {2**23 // length}")["mbps"]
-    return f"{ebn0:.1f} dB, {speed:.{speed < 10:d}f} Mb/s"
-
-
 def main() -> None:
     for length, payload in SIZES:
         name, cells = f"{length},{payload}", []
         for options, list_size in COLUMNS[: 4 if length <= 1024 else 3]:
-            ebn0 = threshold(name + options, list_size, payload)
-            cells.append(cell(name + options, list_size, length, ebn0))
+            cells.append(f"{threshold(name + options, list_size, payload):.1f}")
         print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
 
 
