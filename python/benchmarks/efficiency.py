@@ -7,7 +7,7 @@ import cvpc
 import numpy as np
 from matplotlib import pyplot
 
-IMAGE = Path(__file__).parents[1] / "images/efficiency.svg"
+IMAGE = Path(__file__).parents[2] / "docs/images/efficiency.svg"
 WAVEFORM = cvpc.Waveform(sample_rate=2400, symbol_rate=1200)
 MODES = ["bpsk-1/4", "bpsk-1/2", "qpsk-1/2", "qpsk-3/4"]
 PACKETS = 100

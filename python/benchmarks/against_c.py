@@ -1,6 +1,6 @@
 """Compare the installed package's decoding speed with the C library's, on the same batches.
 
-Usage: python benchmark.py LIBCVPC_SO
+Usage: python against_c.py LIBCVPC_SO
 """
 
 import ctypes
