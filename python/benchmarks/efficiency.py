@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import cvpc
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib import pyplot
 
 IMAGE = Path(__file__).parents[2] / "docs/images/efficiency.svg"
 WAVEFORM = cvpc.Waveform(sample_rate=2400, symbol_rate=1200)
-MODES = ["bpsk-1/4", "bpsk-1/2", "qpsk-1/2", "qpsk-3/4"]
+MODES = ("bpsk-1/4", "bpsk-1/2", "qpsk-1/2", "qpsk-3/4")
 PACKETS = 100
 # Eb/N0, and b/s/Hz where it is known.
 PEERS = {
@@ -20,7 +21,7 @@ PEERS = {
 }
 
 
-def measure(size: int, mode: str | None = None, code: str | None = None) -> tuple[float, float]:
+def measure(size: int, mode: Any = None, code: str | None = None) -> tuple[float, float]:
     """The Eb/N0 at which a tenth of the packets is lost, and the b/s/Hz."""
     random = np.random.default_rng(1)
     packets = (random.bytes(size) for _ in range(PACKETS))
