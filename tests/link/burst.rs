@@ -87,6 +87,22 @@ fn a_burst_is_found_in_a_room_where_no_single_path_is_strong() {
 }
 
 #[test]
+fn a_burst_whose_preamble_is_lost_is_found_by_its_pilots() {
+    let (mut random, (mut transmitter, mut receiver)) = (seeded(8), link("1024,512", 4));
+    let (mut sent, mut samples) = (Vec::new(), Vec::new());
+    for number in 0..20 {
+        sent.push(random_bytes(&mut random, 48));
+        let whole = burst(&mut transmitter, &sent[number]);
+        let mut heard = Path::random(&mut random).apply(&whole, 4);
+        heard[..4 * 150].fill(Complex32::ZERO);
+        samples.extend(heard);
+        samples.resize(samples.len() + 333 * number, Complex32::ZERO);
+    }
+    add_noise(&mut random, &mut samples, 4, 6.0);
+    assert_eq!(data(&receiver.all(&samples)), sent);
+}
+
+#[test]
 fn a_low_rate_code_keeps_its_gain() {
     let lost = burst_losses("2048,512", 2, -4.0, 200, Path::random);
     assert!(lost <= 4, "{lost} of 200 lost");

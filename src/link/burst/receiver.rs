@@ -8,8 +8,8 @@ use super::format::{PREAMBLE, PREAMBLE_SYMBOLS, RUN_SYMBOLS, Slot, frame_symbols
 use crate::error::try_vec;
 use crate::link::frame::{FrameDecoder, RUN_BITS, sign};
 use crate::link::front::{
-    Attempt, Candidate, Demodulator, Failures, Intake, Modulation, Prior, RETRIES, Reception,
-    Search, Span, Track, has_faded, is_enough,
+    Attempt, Candidate, Demodulator, Failures, Intake, Modulation, PilotSearch, Prior, RETRIES,
+    Reception, Search, Span, Track, has_faded, is_enough,
 };
 use crate::link::pulse::RAMP_SYMBOLS;
 use crate::link::reassembler::{Arrival, Reassembler};
@@ -66,6 +66,7 @@ pub struct BurstReceiver {
     intake: Intake,
     /// Waits before the current frame, and goes on from there if the frame fails.
     search: Search,
+    pilots: PilotSearch,
     demodulator: Demodulator,
     decoder: FrameDecoder,
     reassembler: Reassembler,
@@ -99,11 +100,16 @@ impl BurstReceiver {
         let blocks = runs.div_ceil(BLOCK_RUNS);
         // The search must never wait for samples after a burst.
         let stretch = if PREAMBLE_SYMBOLS + symbols > 1040 { 1024 } else { 512 };
-        let held = stretch + 3 * LEAD_SYMBOLS + symbols * 4 / 3;
-        let intake = Intake::new(&options, held..=held, MOST_SAMPLES)?;
         let span = LEAD_SYMBOLS + runs.div_ceil(blocks) * RUN_SYMBOLS;
+        let held = stretch + 3 * LEAD_SYMBOLS + symbols * 4 / 3 + span;
+        let intake = Intake::new(&options, held..=held, MOST_SAMPLES)?;
+        let pilot = |place: usize| match Slot::of(place.checked_sub(PREAMBLE_SYMBOLS)?) {
+            Slot::Pilot(bit) => Some(bit),
+            Slot::Data(_) => None,
+        };
         Ok(Self {
             search: Search::new(&intake, &PREAMBLE, stretch)?,
+            pilots: PilotSearch::new(&intake, span, stretch, pilot)?,
             demodulator: Demodulator::new(&intake, span)?,
             intake,
             decoder,
@@ -144,6 +150,7 @@ impl BurstReceiver {
                 self.intake.restart();
                 (self.heard_until, self.failures) = (f64::MIN, Failures::default());
                 self.search.restart(self.intake.end());
+                self.pilots.restart();
                 return None;
             }
         }
@@ -158,7 +165,9 @@ impl BurstReceiver {
         let burst = self.burst.as_ref();
         let frame = burst.map(|burst| burst.track.time_of(self.span(burst.frames, 0).first) as i64);
         let pulse = (2 * RAMP_SYMBOLS) as f64 * self.intake.period();
-        frame.unwrap_or(i64::MAX).min(self.search.position()) - pulse as i64
+        let search =
+            self.search.stretch_start() as f64 - self.pilots.reach() as f64 * self.intake.period();
+        frame.unwrap_or(i64::MAX).min(self.search.position()).min(search as i64) - pulse as i64
     }
 
     /// Works through the samples, and stops when a packet is complete.
@@ -193,7 +202,15 @@ impl BurstReceiver {
                 Some(next) if next.time < self.heard_until && next.strength < INTERRUPTING => {
                     self.search.pop();
                 }
-                None if end >= self.search.needs(ended) => self.search.advance(&self.intake),
+                None if end >= self.search.needs(ended) => {
+                    let samples = (&self.intake, self.search.needs(false));
+                    self.search.advance(&self.intake);
+                    if let Some(found) =
+                        self.pilots.find(samples, &mut self.search, self.heard_until)
+                    {
+                        self.search.push(found);
+                    }
+                }
                 next => return next,
             }
         }

@@ -1,7 +1,7 @@
 //! The front end that both burst formats share: from samples to soft values.
 //!
 //! ```text
-//! intake --> spectrum --+--> search                                         where a burst may be
+//! intake --> spectrum --+--> search --> pilots                              where a burst may be
 //!                       +--> baseband --> clock --> carrier --> equaliser   its soft values
 //! ```
 //!
@@ -29,6 +29,7 @@ mod fft;
 mod intake;
 mod levels;
 mod outliers;
+mod pilots;
 mod search;
 mod soft;
 mod spectrum;
@@ -38,5 +39,6 @@ pub use demodulator::{Attempt, Demodulator, RETRIES, Reception, Span, Track};
 pub use equaliser::{Modulation, PRESENT, Prior};
 pub use failures::Failures;
 pub use intake::{Intake, Samples};
+pub use pilots::PilotSearch;
 pub use search::{Candidate, Search, WORD_SYMBOLS};
 pub use soft::{has_faded, is_enough};

@@ -10,6 +10,7 @@ use num_complex::{Complex32, Complex64};
 use rustfft::FftDirection::Inverse;
 
 use super::Intake;
+use super::baseband::energy_of;
 use super::fft::{Transform, fast_length};
 use super::levels::Limits;
 use super::spectrum::Spectrum;
@@ -44,6 +45,15 @@ const ECHOING: f32 = 0.4;
 /// within a step of the right one.
 const DOMINANT_STRENGTH: f32 = 40.0;
 const EXACT_STRENGTH: f32 = 90.0;
+/// A line in the spectrum of the squared signal, over its mean, that noise never reaches.
+const LINE_STRENGTH: f32 = 60.0;
+
+/// The carrier of a BPSK signal.
+#[derive(Clone, Copy)]
+pub struct Line {
+    pub frequency: f64,
+    pub strength: f32,
+}
 
 /// A place where the word may be.
 #[derive(Clone, Copy)]
@@ -63,6 +73,11 @@ pub struct Candidate {
 }
 
 impl Candidate {
+    /// A place where the word is not heard, but other signs say that it was sent.
+    pub(super) fn presumed(time: f64, frequency: f64) -> Self {
+        Self { time, frequency, strength: THRESHOLD, dispersion: 0.0, is_likely: true, rank: 0.0 }
+    }
+
     /// Whether it is surely a burst, so that its failure counts.
     pub fn is_clear(&self) -> bool {
         self.strength >= CLEAR_STRENGTH
@@ -84,6 +99,8 @@ pub struct Search {
     /// The bins from one trial frequency to the next, and the trial at which the last burst was.
     step_bins: isize,
     last_step: isize,
+    /// The greatest power behind a matched filter in the last stretch, and that filter's trial.
+    loudest: (f32, isize),
     spectrum: Spectrum,
     /// The conjugate spectrum of the word's symbols, with bin 0 in the middle.
     word: Vec<Complex32>,
@@ -125,6 +142,7 @@ impl Search {
             threshold: THRESHOLD.max(log_trials + 6.5),
             likely: log_trials + 14.5,
             last_step: *steps.start(),
+            loudest: (0.0, 0),
             step_bins,
             spectrum,
             word: bins,
@@ -157,6 +175,11 @@ impl Search {
         self.peek().map_or(self.position, |candidate| candidate.time as i64)
     }
 
+    /// The next stretch's first sample.
+    pub fn stretch_start(&self) -> i64 {
+        self.position
+    }
+
     /// The earliest candidate that has been found and not taken.
     pub fn peek(&self) -> Option<Candidate> {
         self.candidates.last().copied()
@@ -164,6 +187,36 @@ impl Search {
 
     pub fn pop(&mut self) -> Option<Candidate> {
         self.candidates.pop()
+    }
+
+    /// Adds a candidate that is earlier than the others, in place of the latest if there is no room.
+    pub fn push(&mut self, candidate: Candidate) {
+        if self.candidates.len() == MAX_CANDIDATES {
+            self.candidates.remove(0);
+        }
+        self.candidates.push(candidate);
+    }
+
+    /// The carrier of the loudest signal in the last stretch, if that is BPSK and no clear candidate
+    /// explains it.
+    pub(super) fn line(&mut self) -> Option<Line> {
+        if self.candidates.iter().any(Candidate::is_clear) {
+            return None;
+        }
+        let centre = self.loudest.1 * self.step_bins;
+        self.spectrum.filter(centre, &mut self.lags.values);
+        self.lags.run();
+        vectorised!(self.lags.values.iter_mut().for_each(|value| *value *= *value));
+        self.lags.run();
+        let bins = &self.lags.values;
+        let mean = energy_of(bins) / bins.len() as f32;
+        let peak = vectorised!(strongest(bins.as_chunks().0, std::iter::repeat(&1.0)));
+        let is_peak = |bin: &Complex32| bin.norm_sqr() >= 0.999 * peak;
+        let bin = (peak > LINE_STRENGTH * mean).then(|| bins.iter().position(is_peak))??;
+        // The transform is an inverse one, and squaring has doubled the offset.
+        let offset = (bins.len() / 2) as f64 - ((bin + bins.len() / 2) % bins.len()) as f64;
+        let frequency = (centre as f64 + offset / 2.0) * self.spectrum.spacing();
+        Some(Line { frequency, strength: peak / mean })
     }
 
     /// The samples before which [`Self::advance`] should wait. When the stream has `ended`, a last
@@ -187,13 +240,18 @@ impl Search {
     fn try_frequencies(&mut self, steps: RangeInclusive<isize>) {
         let (lowest, highest) = steps.into_inner();
         let (band_steps, last) = (2 * SHARED_STEPS + 1, self.last_step);
+        self.loudest = (0.0, lowest);
         let bands = 0..=(highest - lowest) / band_steps;
         for band in starting_at(bands, (last - lowest) / band_steps) {
             let first = lowest + band * band_steps;
             let steps = first..=highest.min(first + band_steps - 1);
             let centre = (steps.start() + steps.end()) / 2;
+            let power = self.filter(centre);
+            if power > self.loudest.0 {
+                self.loudest = (power, centre);
+            }
             // An image of a signal elsewhere has less than its band's share of the power.
-            let is_dominant = self.filter(centre) * self.period as f32 >= 1.0;
+            let is_dominant = power * self.period as f32 >= 1.0;
             let mut strongest = 0.0;
             for step in starting_at(steps, last) {
                 if self.correlate(step - centre) {
@@ -333,7 +391,7 @@ fn multiply(out: &mut [Complex32], bins: &[Complex32], word: &[Complex32]) {
 }
 
 #[inline(always)]
-fn strongest(lags: &[[Complex32; LANES]], weights: &[f32]) -> f32 {
+fn strongest<'a>(lags: &[[Complex32; LANES]], weights: impl IntoIterator<Item = &'a f32>) -> f32 {
     let mut peaks = [0.0f32; LANES];
     for (lags, weight) in lags.iter().zip(weights) {
         for (peak, lag) in peaks.iter_mut().zip(lags) {
