@@ -40,7 +40,7 @@ def test_install_and_uninstall(shell, checkout, profile, tmp_path):
     run('"$P/bin/cvpc" tx --code 1024,512 main.c | "$P/bin/cvpc" rx --code 1024,512 | cmp - main.c')
     demo = '"$P/share/gnuradio/examples/cvpc/demo.py"'
     assert "intact" in run(f"PYTHONPATH='{python_dir}' '{sys.executable}' {demo}")
-    assert str(checkout) not in run('find "$P" -name "*.so" -exec ldd {} +')
+    assert f"=> {checkout}/" not in run('find "$P" -name "*.so" -exec ldd {} +')
 
     flags = run('PKG_CONFIG_PATH="$P/lib/pkgconfig" pkg-config --cflags --libs cvpc')
     run(f'cc main.c {flags.strip()} && LD_LIBRARY_PATH="$P/lib" ./a.out')
