@@ -149,16 +149,28 @@ pub fn burst_losses(
     let mut random = seeded(2);
     let mut transmitter = BurstTransmitter::new(&code(name), samples_per_symbol).unwrap();
     let mut receiver = BurstReceiver::new(&code(name), samples_per_symbol, 32).unwrap();
+    let mut late = None;
     for _ in 0..count {
         let sent = random_bytes(&mut random, 48);
         let mut samples =
             path(&mut random).apply(&burst(&mut transmitter, &sent), samples_per_symbol);
         add_noise(&mut random, &mut samples, samples_per_symbol, snr_db);
         samples.iter_mut().for_each(|sample| *sample += Complex32::new(3.6, -4.8));
-        let mut rest = &samples[..];
-        while let Some(packet) = receiver.receive(&mut rest) {
-            assert_eq!(packet.data, sent);
-        }
+        late = hear(&mut receiver, &samples, [late, Some(sent)]);
     }
     count - receiver.counters().packets as usize
+}
+
+/// Receives one burst, and returns its packet if that has not come. One that is found by its pilots
+/// comes during the next, so two are `due`, in order.
+pub fn hear(
+    receiver: &mut BurstReceiver,
+    mut samples: &[Complex32],
+    due: [Option<Vec<u8>>; 2],
+) -> Option<Vec<u8>> {
+    let mut due = due.into_iter();
+    while let Some(packet) = receiver.receive(&mut samples) {
+        assert!(due.any(|sent| sent.as_deref() == Some(packet.data)), "a packet is not due");
+    }
+    due.next_back().flatten()
 }

@@ -6,7 +6,7 @@ use cvpc::link::{
 };
 use cvpc::sim::{Air, AirOptions};
 
-use crate::channel::{burst, code, random_bytes, seeded, symbols};
+use crate::channel::{burst, code, hear, random_bytes, seeded, symbols};
 
 const CODE: &str = "1024,512";
 
@@ -66,13 +66,11 @@ pub fn air_losses(air: &str, count: usize) -> usize {
     let mut transmitter = BurstTransmitter::with_waveform(&code(CODE), waveform).unwrap();
     let options = search();
     let mut receiver = BurstReceiver::with_options(&code(CODE), options).unwrap();
+    let mut late = None;
     for seed in 0..count as u64 {
         let sent = random_bytes(&mut random, 48);
         let heard = draw(air, seed, &burst(&mut transmitter, &sent));
-        let mut rest = &heard[..];
-        while let Some(packet) = receiver.receive(&mut rest) {
-            assert_eq!(packet.data, sent);
-        }
+        late = hear(&mut receiver, &heard, [late, Some(sent)]);
     }
     while receiver.flush().is_some() {}
     count - receiver.counters().packets as usize
