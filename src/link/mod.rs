@@ -7,7 +7,8 @@
 //! | Bursts that describe themselves | [`ModemTransmitter`]: complex baseband | [`ModemReceiver`]: complex baseband |
 //!
 //! All of them allocate only when made, and their results do not depend on how a stream is cut into
-//! calls. A packet comes out whole or not at all, in order, as soon as its last sample is in.
+//! calls. A packet comes out whole or not at all, in order, as soon as its last sample is in. Only
+//! one whose start was lost may come a little later.
 //!
 //! ```
 //! use cvpc::Code;
