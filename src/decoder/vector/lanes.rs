@@ -16,6 +16,18 @@ macro_rules! enabled {
     };
 }
 
+/// Evaluates `$work` in line, except over plain arrays: there it is a call, or the compiler would
+/// spend many minutes on one huge function.
+macro_rules! step {
+    ($isa:expr, $work:expr) => {
+        $crate::decoder::vector::lanes::Lanes::step(
+            $isa,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
 /// A loop whose variable is a constant in each turn.
 macro_rules! unrolled {
     ($variable:ident in [$($value:expr),*] $body:block) => {
@@ -26,7 +38,7 @@ macro_rules! unrolled {
     };
 }
 
-pub(super) use {enabled, unrolled};
+pub(super) use {enabled, step, unrolled};
 
 /// An instruction set and a vector of unsigned lanes. A bit is a lane of all zeros or all ones.
 pub(super) trait Lanes: Copy + Send + 'static {
@@ -38,8 +50,19 @@ pub(super) trait Lanes: Copy + Send + 'static {
     const WIDTH: usize = Self::Vector::LEN;
     /// The depth at which the nodes of a path take one vector.
     const ROOT: usize;
+    /// Whether the vectors are plain arrays.
+    const IS_PLAIN: bool = false;
 
     fn simd(self) -> Self::Simd;
+
+    #[inline(always)]
+    fn step<R>(self, work: impl FnOnce() -> R) -> R {
+        #[inline(never)]
+        fn call<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        if Self::IS_PLAIN { call(work) } else { work() }
+    }
 
     fn expand(self, bits: Self::Bits) -> Self::Vector;
 

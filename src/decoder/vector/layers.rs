@@ -5,7 +5,7 @@
 //! a layer together, so a clone can borrow what its ancestor wrote, with no reference counts.
 
 use super::kernel::{Cluster, Costs, Kernel, hand_up};
-use super::lanes::Lanes;
+use super::lanes::{Lanes, step};
 use crate::error::{Result, try_vec, try_with_capacity};
 
 pub(super) const MAX_DEPTHS: usize = 16;
@@ -154,7 +154,10 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
                 ];
                 let [a, b] = &mut children;
                 prepare(i, [&mut a[..entries], &mut b[..entries]]);
-                K::combine(isa, shape, &children, isa.expand(before[i]), out[i].as_mut());
+                step!(
+                    isa,
+                    K::combine(isa, shape, &children, isa.expand(before[i]), out[i].as_mut())
+                );
             }
         }
     }
@@ -179,8 +182,9 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
                 let a = [isa.follow(isa.expand(known[i][0]), lanes), isa.expand(first[i][0])];
                 let b = [isa.follow(isa.expand(known[i][1]), lanes), isa.expand(first[i][1])];
                 let (even, odd) = costs.split_at(K::LEAF);
-                let children = [K::leaf(isa, step, even, a), K::leaf(isa, step, odd, b)];
-                K::combine(isa, 2, &children, isa.expand(before[i]), out[i].as_mut());
+                let children =
+                    step!(isa, [K::leaf(isa, step, even, a), K::leaf(isa, step, odd, b)]);
+                step!(isa, K::combine(isa, 2, &children, isa.expand(before[i]), out[i].as_mut()));
             }
         }
     }

@@ -18,6 +18,7 @@ impl<S: Isa> Lanes for Words<S> {
     type Bits = u16;
 
     const ROOT: usize = 4;
+    const IS_PLAIN: bool = S::IS_PLAIN;
 
     #[inline(always)]
     fn simd(self) -> S {
@@ -139,6 +140,7 @@ impl<S: Isa> Words<S> {
 pub(super) trait Isa: Simd {
     /// Whether a shuffle that is not a constant takes one instruction.
     const SHUFFLES: bool;
+    const IS_PLAIN: bool = false;
 
     /// In each half, takes groups of 1, 2 or 4 lanes from `a` and `b` in turn.
     #[inline(always)]
@@ -171,6 +173,7 @@ pub(super) trait Isa: Simd {
 #[cfg(not(target_arch = "x86_64"))]
 impl Isa for fearless_simd::Fallback {
     const SHUFFLES: bool = false;
+    const IS_PLAIN: bool = true;
 }
 
 #[cfg(target_arch = "aarch64")]

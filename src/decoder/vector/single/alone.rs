@@ -12,7 +12,7 @@ use super::paths::{History, Paths};
 use super::tops::Cut;
 use super::upper::{Upper, root_inputs};
 use crate::decoder::vector::kernel::{Cluster, Kernel, NEVER};
-use crate::decoder::vector::lanes::{Lanes, enabled, unrolled};
+use crate::decoder::vector::lanes::{Lanes, enabled, step, unrolled};
 use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Schedule};
 use crate::decoder::vector::words::{Isa, Words};
 
@@ -34,8 +34,8 @@ pub(super) fn decode<S: Isa, K: Kernel>(
             let (mut nodes, mut guessed) = ([isa.zero(); 8], None);
             if block.wanted != 0 {
                 lower.evaluate(paths, block.start);
-                nodes = lower.hand_up(&paths.by_lane[lane], block.start);
-                guessed = guess::<S, K>(isa, block, history, &nodes);
+                nodes = step!(isa, lower.hand_up(&paths.by_lane[lane], block.start));
+                guessed = step!(isa, guess::<S, K>(isa, block, history, &nodes));
             }
             let cutoff = cut.cutoff(lower.base);
             if let Some(Guess { penalties, gaps, .. }) = guessed {
@@ -106,7 +106,7 @@ fn decode_block<S: Isa, K: Kernel>(
             history.push(0, QUAD);
         } else {
             let children = upper(history).depth_1(&depth_2, quad % 2 == 1);
-            let (penalties, mut lane, mut bit) = (penalties::<S, K>(isa, children), 0, 0);
+            let (penalties, mut lane, mut bit) = (step!(isa, penalties::<S, K>(isa, children)), 0, 0);
             unrolled!(step in [0, 1, 2, 3] {
                 let (offset, [zero, one]) = (QUAD * quad + step, penalties[step]);
                 lane += std::mem::take(&mut bit) * (8 >> step);

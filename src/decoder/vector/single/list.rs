@@ -9,7 +9,7 @@ use super::paths::Paths;
 use super::tops::Tops;
 use super::upper::{Stored, Upper};
 use crate::decoder::vector::kernel::Kernel;
-use crate::decoder::vector::lanes::Lanes;
+use crate::decoder::vector::lanes::{Lanes, step};
 use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Schedule};
 use crate::decoder::vector::words::{Isa, Words};
 use crate::error::{Result, try_vec};
@@ -61,7 +61,7 @@ impl<S: Isa> List<S> {
                 _ => {}
             }
             if block.wants(offset, QUAD) {
-                self.evaluate_tops::<K>();
+                step!(self.isa, self.evaluate_tops::<K>());
             }
             self.tops.start_quad(offset);
             if (block.free | block.dynamic) >> offset & ((1 << QUAD) - 1) != 0 {
@@ -87,7 +87,7 @@ impl<S: Isa> List<S> {
         let (wants_half, wants_quad) = (block.wants(0, 2 * QUAD), block.wants(0, QUAD));
         for (lane, path) in paths.iter() {
             let (upper, slot) = (Upper::<S, K>::new(isa, recent[lane]), &mut slots[lane]);
-            slot.depth_3 = upper.depth_3(lower.hand_up(path, block.start));
+            slot.depth_3 = upper.depth_3(step!(isa, lower.hand_up(path, block.start)));
             if wants_half {
                 slot.depth_2 = upper.depth_2(&slot.depth_3, false);
                 if wants_quad {

@@ -5,7 +5,7 @@ use fearless_simd::u16x16;
 
 use super::contest::{Entrants, WIDTH, WORST, run};
 use super::paths::Paths;
-use crate::decoder::vector::lanes::{Lanes, enabled, unrolled};
+use crate::decoder::vector::lanes::{Lanes, enabled, step, unrolled};
 use crate::decoder::vector::schedule::{BLOCK, QUAD, Rule, Schedule};
 use crate::decoder::vector::words::{Isa, Words};
 use crate::error::{Result, try_vec};
@@ -137,15 +137,15 @@ impl<S: Isa> Tops<S> {
         unrolled!(within in [0, 1, 2, 3] {
             let (rule, is_limited) = (schedule.rules.get(step + within), matches!(cut, Cut::Past(_)));
             if rule == Some(&Rule::Free) {
-                let cutoff = quad.choose(within, cut, self.cutoff);
+                let cutoff = step!(isa, quad.choose(within, cut, self.cutoff));
                 if self.tail == Some(step + within) {
                     is_tied |= keep_best(quad.clusters, quad.entrants, 8 >> within) && is_limited;
                     cut = Cut::Rivals;
                 } else if cut != Cut::Rivals {
-                    is_tied |= quad.split(within, cutoff, paths) && is_limited;
+                    is_tied |= step!(isa, quad.split(within, cutoff, paths)) && is_limited;
                 }
             } else if let Some(Rule::Dynamic(_)) = rule {
-                quad.follow(schedule, step, within, paths);
+                step!(isa, quad.follow(schedule, step, within, paths));
             }
         });
         if cut != Cut::Nothing || paths.live.len() < self.size {

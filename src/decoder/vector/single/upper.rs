@@ -9,6 +9,7 @@ use fearless_simd::u16x16;
 
 use super::paths::History;
 use crate::decoder::vector::kernel::{Cluster, Kernel};
+use crate::decoder::vector::lanes::step;
 use crate::decoder::vector::words::{Isa, Permutation, Words};
 
 /// The stored clusters of two nodes, in two parts by their last input.
@@ -93,7 +94,7 @@ impl<S: Isa, K: Kernel> Upper<S, K> {
         for x in 0..8 {
             entries[x] = below[x * K::entries(4) / 8];
         }
-        let nodes = self.isa.transpose(entries);
+        let nodes = step!(self.isa, self.isa.transpose(entries));
         [
             self.combine(3, 0, [nodes[0], nodes[4]]),
             self.combine(3, 1, [nodes[1], nodes[5]]),
@@ -124,7 +125,7 @@ impl<S: Isa, K: Kernel> Upper<S, K> {
 
     #[inline(always)]
     fn combine(&self, depth: usize, vector: usize, children: [u16x16<S>; 2]) -> Stored<S> {
-        K::combine_halves(self.isa, children, self.inputs(depth, vector))
+        step!(self.isa, K::combine_halves(self.isa, children, self.inputs(depth, vector)))
     }
 
     #[inline(always)]
@@ -140,7 +141,8 @@ impl<S: Isa, K: Kernel> Upper<S, K> {
             nodes[vector] = match odd {
                 false => zero.min(one),
                 true => {
-                    self.isa.pick_halves(self.inputs(depth, vector), self.isa.0.zip(1, zero, one))
+                    let inputs = self.inputs(depth, vector);
+                    step!(self.isa, self.isa.pick_halves(inputs, self.isa.0.zip(1, zero, one)))
                 }
             };
         }
