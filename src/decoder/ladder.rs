@@ -123,6 +123,8 @@ impl Ladder {
         let is_pilot = !is_top && rungs::is_fixed(&self.reader.code, self.options);
         let places =
             self.engines.batch.as_ref().map_or(0, |batch| batch.places(rung.list, rung.keep));
+        // A batch takes as long with idle lanes. A full one is about so many times as fast.
+        let gain = 14_usize.saturating_sub(self.reader.code.transform_length().ilog2() as usize);
         let (mut next, mut left) = (0, 0);
         while next < self.waiting.len() {
             let count = places.clamp(1, self.waiting.len() - next);
@@ -136,8 +138,7 @@ impl Ladder {
                 }
                 continue;
             }
-            // A batch takes as long with idle lanes, and about half as long a frame as one alone.
-            let is_batched = places > 1 && 2 * count > places;
+            let is_batched = places > 1 && gain * count > places;
             if let Some(engine) = self.engines.batch.as_deref_mut().filter(|_| is_batched) {
                 for (place, &frame) in self.waiting[batch.clone()].iter().enumerate() {
                     let soft = call.frame(&self.reader.code, frame);
@@ -189,7 +190,8 @@ impl Ladder {
     fn confirm<T: Soft>(&mut self, top: Rung, soft: &[T]) -> Found {
         let engine = &mut *self.engines.single;
         let levels = self.reader.load(engine, 0, top.rounding, soft);
-        engine.decode(top.list, Keep::RivalsOf(self.reader.codeword()));
+        let [inputs, codeword] = self.reader.words();
+        engine.decode(top.list, Keep::RivalsOf { inputs, codeword });
         // The list may lose the pilot's path, and then a worse one is its result.
         let found =
             self.read_single(top, levels).filter(|found| found.report.verdict != Verdict::Failed);
@@ -211,7 +213,7 @@ impl Ladder {
                 (Some(batch), Some(place)) => (&**batch, place),
                 _ => (&*self.engines.single, 0),
             };
-            let corrected = engine.contradictions(place, self.reader.codeword());
+            let corrected = engine.contradictions(place, self.reader.words()[1]);
             store(frame, Report { corrected, ..found.report });
         }
     }

@@ -15,8 +15,9 @@ pub(super) struct Reader {
     floats: Vec<f32>,
     /// The penalty and the lane of the paths of the frame that was read last.
     pub ranking: Vec<(u16, u16)>,
-    /// The path that was read last: its inputs or its codeword, and its payload.
-    word: Vec<u64>,
+    /// The path that was read last: its inputs, its codeword on demand, and its payload.
+    inputs: Vec<u64>,
+    codeword: Vec<u64>,
     pub payload: Vec<u64>,
 }
 
@@ -31,13 +32,14 @@ impl Reader {
             polarity,
             floats: try_vec(0.0, length.max(BLOCK))?,
             ranking: try_with_capacity(list)?,
-            word: try_vec(0, bits::words_for(length))?,
+            inputs: try_vec(0, bits::words_for(length))?,
+            codeword: try_vec(0, bits::words_for(length))?,
             payload: try_vec(0, bits::words_for(length))?,
         })
     }
 
     pub fn memory_bytes(&self) -> usize {
-        size_of_val(&*self.floats) + size_of_val(&*self.word) + size_of_val(&*self.payload)
+        size_of_val(&*self.floats) + 3 * size_of_val(&*self.inputs)
     }
 
     pub fn load<T: Soft>(
@@ -74,8 +76,8 @@ impl Reader {
     pub fn path(&mut self, engine: &dyn Engine, rank: usize, levels: Levels) -> Report {
         let (code, inverted) = (&self.code, self.polarity == Polarity::Inverted);
         let payload = &mut self.payload[..bits::words_for(code.payload_bits() + code.crc_bits())];
-        engine.inputs(self.ranking[rank].1, &mut self.word);
-        code.data_positions().gather(&self.word, payload);
+        engine.inputs(self.ranking[rank].1, &mut self.inputs);
+        code.data_positions().gather(&self.inputs, payload);
         let (verdict, inverted) = match code.crc().take_syndrome(payload, code.payload_bits()) {
             _ if code.crc_bits() == 0 => (Verdict::NoCrc, inverted),
             0 if self.can_pass(levels) => (Verdict::Passed, inverted),
@@ -93,9 +95,10 @@ impl Reader {
         levels.has_both_signs && levels.informative > self.code.payload_bits()
     }
 
-    /// The codeword of the path that was read last. It can be asked for once.
-    pub fn codeword(&mut self) -> &[u64] {
-        self.code.family().transform_words(&mut self.word);
-        &self.word
+    /// The inputs and the codeword of the path that was read last.
+    pub fn words(&mut self) -> [&[u64]; 2] {
+        self.codeword.copy_from_slice(&self.inputs);
+        self.code.family().transform_words(&mut self.codeword);
+        [&self.inputs, &self.codeword]
     }
 }

@@ -12,9 +12,9 @@ use crate::code::shape::Shape;
 use crate::code::{Constraint, Encoder, Family};
 use crate::paper;
 
-const SETS: [InstructionSet; 5] = {
+const SETS: [InstructionSet; 6] = {
     use InstructionSet::*;
-    [Portable, Neon, Avx2, Avx512, Emulated512]
+    [Baseline, Portable, Neon, Avx2, Avx512, Emulated512]
 };
 
 /// Any pattern of inputs, including those that no sensible design has.
@@ -296,10 +296,12 @@ fn a_list_of_rivals_is_the_whole_list_as_far_as_it_goes() {
     for (frame, list) in soft.chunks(128).zip([2, 4, 8].into_iter().cycle()) {
         let rung = Rung::whole(&code, list);
         let whole = attempt(&mut decoder, false, rung, Keep::All, frame).remove(0);
-        let mut codeword = [0; 2];
-        bits::pack(&whole[0].0, &mut codeword);
+        let mut inputs = [0; 2];
+        bits::pack(&whole[0].0, &mut inputs);
+        let mut codeword = inputs;
         code.family().transform_words(&mut codeword);
-        let rivals = attempt(&mut decoder, false, rung, Keep::RivalsOf(&codeword), frame).remove(0);
+        let keep = Keep::RivalsOf { inputs: &inputs, codeword: &codeword };
+        let rivals = attempt(&mut decoder, false, rung, keep, frame).remove(0);
         assert!(whole.starts_with(&rivals));
         outcomes[0] += usize::from(rivals.is_empty());
         outcomes[1] += usize::from(rivals.len() == 1);

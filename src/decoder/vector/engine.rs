@@ -13,9 +13,9 @@ pub(crate) enum Keep<'a> {
     /// All that can become the result. Without a CRC that is only the best, once no frozen input is
     /// left to change the order.
     Contenders,
-    /// Those of the contenders that can still end as well as this codeword. Penalties never fall, so
+    /// Those of the contenders that can still end as well as this word. Penalties never fall, so
     /// the others can go without changing the result.
-    RivalsOf(&'a [u64]),
+    RivalsOf { inputs: &'a [u64], codeword: &'a [u64] },
     /// Those within this margin of the best at each free phase, which *thins* the list. The others
     /// leave their lanes idle, and no rival that far behind takes one.
     Within(u8),

@@ -13,10 +13,10 @@
 use std::ops::BitXor;
 
 use fearless_simd::prelude::*;
-use fearless_simd::u16x16;
 
+use super::halves::{Halves, Table};
+use super::isa::Isa;
 use super::lanes::Lanes;
-use super::words::{Isa, Permutation, Words};
 
 pub(super) const NEVER: u16 = u16::MAX;
 
@@ -51,13 +51,17 @@ pub(super) trait Kernel: Send + 'static {
         out: &mut [I::Vector],
     );
 
-    /// The same for two nodes, where each half of a vector is a cluster of three inputs. `before` has
-    /// a bit for each. The result is in two parts, by its fourth input.
-    fn combine_halves<S: Isa>(
-        isa: Words<S>,
-        children: [u16x16<S>; 2],
-        before: u32,
-    ) -> [u16x16<S>; 2];
+    /// The cluster of four inputs, from two of three.
+    fn combine_quad<I: Lanes>(
+        isa: I,
+        children: &[Cluster<I>; 2],
+        before: I::Vector,
+        out: &mut [I::Vector; 16],
+    );
+
+    /// The same where each half of a vector is a cluster, and `before` has a bit for
+    /// each. The result is in two parts, by its fourth input.
+    fn combine_halves<S: Isa, H: Halves<S>>(children: [H; 2], before: u32) -> [H; 2];
 
     /// The cluster that a leaf hands up at `step`, given its costs in bit-reversed order and its
     /// inputs `[before, first]`.
@@ -167,25 +171,31 @@ impl Kernel for Convolutional {
     }
 
     #[inline(always)]
-    fn combine_halves<S: Isa>(
-        isa: Words<S>,
-        [even, odd]: [u16x16<S>; 2],
-        before: u32,
-    ) -> [u16x16<S>; 2] {
+    fn combine_quad<I: Lanes>(
+        isa: I,
+        children: &[Cluster<I>; 2],
+        before: I::Vector,
+        out: &mut [I::Vector; 16],
+    ) {
+        Self::combine(isa, 2, children, before, out);
+    }
+
+    #[inline(always)]
+    fn combine_halves<S: Isa, H: Halves<S>>([even, odd]: [H; 2], before: u32) -> [H; 2] {
         // By the child's last input, in the order of `x1, x2, x3+x4`.
-        const EVEN: &[Permutation; 2] = &[
-            Permutation::new([0, 2, 6, 4, 4, 6, 2, 0]),
-            Permutation::new([1, 3, 7, 5, 5, 7, 3, 1]),
+        const EVEN: &[Table; 2] = &[
+            Table::permutation([0, 2, 6, 4, 4, 6, 2, 0]),
+            Table::permutation([1, 3, 7, 5, 5, 7, 3, 1]),
         ];
-        const ODD: &[Permutation; 2] = &[
-            Permutation::new([0, 2, 4, 6, 4, 6, 0, 2]),
-            Permutation::new([1, 3, 5, 7, 5, 7, 1, 3]),
+        const ODD: &[Table; 2] = &[
+            Table::permutation([0, 2, 4, 6, 4, 6, 0, 2]),
+            Table::permutation([1, 3, 5, 7, 5, 7, 1, 3]),
         ];
-        let even = [isa.permute(even, &EVEN[0], before), isa.permute(even, &EVEN[1], before)];
-        let odd = [isa.permute(odd, &ODD[0], 0), isa.permute(odd, &ODD[1], 0)];
+        let even = [even.permute(&EVEN[0], before), even.permute(&EVEN[1], before)];
+        let odd = [odd.permute(&ODD[0], 0), odd.permute(&ODD[1], 0)];
         let zero = even[0].saturating_add(odd[0]).min(even[1].saturating_add(odd[1]));
         let one = even[1].saturating_add(odd[0]).min(even[0].saturating_add(odd[1]));
-        [zero, isa.swap(1, one)]
+        [zero, one.swap(1)]
     }
 
     #[inline(always)]
@@ -287,23 +297,33 @@ impl Kernel for Arikan {
 
     /// The children's inputs are `x1+x2, x3+x4` and `x2, x4`, and their third is free.
     #[inline(always)]
-    fn combine_halves<S: Isa>(
-        isa: Words<S>,
-        [even, odd]: [u16x16<S>; 2],
-        _before: u32,
-    ) -> [u16x16<S>; 2] {
-        const EVEN: &[Permutation; 2] = &[
-            Permutation::new([0, 2, 4, 6, 4, 6, 0, 2]),
-            Permutation::new([2, 0, 6, 4, 6, 4, 2, 0]),
+    fn combine_quad<I: Lanes>(
+        _: I,
+        [even, odd]: &[Cluster<I>; 2],
+        _before: I::Vector,
+        out: &mut [I::Vector; 16],
+    ) {
+        for x in 0..16 {
+            let (b, firsts) = (x & 4 | x << 1 & 2, x >> 1 & 4 | x & 2);
+            let a = b ^ firsts;
+            out[x] = even[a].min(even[a + 1]).saturating_add(odd[b].min(odd[b + 1]));
+        }
+    }
+
+    #[inline(always)]
+    fn combine_halves<S: Isa, H: Halves<S>>([even, odd]: [H; 2], _before: u32) -> [H; 2] {
+        const EVEN: &[Table; 2] = &[
+            Table::permutation([0, 2, 4, 6, 4, 6, 0, 2]),
+            Table::permutation([2, 0, 6, 4, 6, 4, 2, 0]),
         ];
-        const ODD: &[Permutation; 2] = &[
-            Permutation::new([0, 0, 4, 4, 0, 0, 4, 4]),
-            Permutation::new([2, 2, 6, 6, 2, 2, 6, 6]),
+        const ODD: &[Table; 2] = &[
+            Table::permutation([0, 0, 4, 4, 0, 0, 4, 4]),
+            Table::permutation([2, 2, 6, 6, 2, 2, 6, 6]),
         ];
-        let (even, odd) = (even.min(isa.swap(1, even)), odd.min(isa.swap(1, odd)));
+        let (even, odd) = (even.min(even.swap(1)), odd.min(odd.swap(1)));
         [
-            isa.permute(even, &EVEN[0], 0).saturating_add(isa.permute(odd, &ODD[0], 0)),
-            isa.permute(even, &EVEN[1], 0).saturating_add(isa.permute(odd, &ODD[1], 0)),
+            even.permute(&EVEN[0], 0).saturating_add(odd.permute(&ODD[0], 0)),
+            even.permute(&EVEN[1], 0).saturating_add(odd.permute(&ODD[1], 0)),
         ]
     }
 

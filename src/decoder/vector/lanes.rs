@@ -5,15 +5,28 @@ use std::ops::BitXor;
 
 use fearless_simd::prelude::*;
 
+use super::isa::Isa;
+
 /// Evaluates `$work` with the instruction set enabled. All that it calls must be inlined.
 macro_rules! enabled {
     ($isa:expr, $work:expr) => {
         fearless_simd::Simd::vectorize(
             $crate::decoder::vector::lanes::Lanes::simd($isa),
             #[inline(always)]
-            || $work,
+            || {
+                $crate::decoder::vector::lanes::align_stack();
+                $work
+            },
         )
     };
+}
+
+/// Makes the caller align its stack. Otherwise the compiler spills vectors across cache lines.
+#[inline(always)]
+pub(super) fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[allow(dead_code)] u8);
+    std::hint::black_box(&mut Line(0));
 }
 
 /// Evaluates `$work` in line, except over plain arrays: there it is a call, or the compiler would
@@ -42,7 +55,7 @@ pub(super) use {enabled, step, unrolled};
 
 /// An instruction set and a vector of unsigned lanes. A bit is a lane of all zeros or all ones.
 pub(super) trait Lanes: Copy + Send + 'static {
-    type Simd: Simd;
+    type Simd: Isa;
     type Vector: SimdInt<Self::Simd>;
     /// A bit for each lane, as it is stored.
     type Bits: Copy + Send + BitXor<Output = Self::Bits>;
@@ -50,8 +63,8 @@ pub(super) trait Lanes: Copy + Send + 'static {
     const WIDTH: usize = Self::Vector::LEN;
     /// The depth at which the nodes of a path take one vector.
     const ROOT: usize;
-    /// Whether the vectors are plain arrays.
-    const IS_PLAIN: bool = false;
+    /// So many vectors of clusters and their children take 24 KiB, and fit in the first cache.
+    const TILE: usize = 512 / size_of::<Self::Vector>();
 
     fn simd(self) -> Self::Simd;
 
@@ -61,7 +74,7 @@ pub(super) trait Lanes: Copy + Send + 'static {
         fn call<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
-        if Self::IS_PLAIN { call(work) } else { work() }
+        if Self::Simd::IS_PLAIN { call(work) } else { work() }
     }
 
     fn expand(self, bits: Self::Bits) -> Self::Vector;
@@ -108,11 +121,9 @@ pub(super) trait Lanes: Copy + Send + 'static {
     }
 
     /// Gives each byte that of its source, which is one of the same 16.
-    #[cfg_attr(not(test), inline(always))]
-    // Where tests emulate it lane by lane, inlining takes minutes.
-    #[cfg_attr(test, inline(never))]
+    #[inline(always)]
     fn shuffle(self, values: Self::Vector, sources: Self::Vector) -> Self::Vector {
-        enabled!(self, values.swizzle_dyn_within_blocks(sources.to_bytes()))
+        values.swizzle_dyn_within_blocks(sources.to_bytes())
     }
 
     /// Where each path has a lane, gives it the value of the lane from which it has inherited.
@@ -130,7 +141,7 @@ pub(super) trait ByteLanes:
     Lanes<Vector: SimdInt<Self::Simd, Element = u8>, Bits = <Self as Lanes>::Vector>
 {
     /// Whether `shuffle` is one instruction.
-    const SHUFFLES: bool;
+    const SHUFFLES: bool = Self::Simd::SHUFFLES;
 
     /// The sources with which `shuffle` moves nothing.
     #[inline(always)]
@@ -141,9 +152,9 @@ pub(super) trait ByteLanes:
 
 /// The bytes of the vector `V`.
 #[derive(Clone, Copy)]
-pub(super) struct ByteVector<S, V, const SHUFFLES: bool>(pub S, pub PhantomData<V>);
+pub(super) struct ByteVector<S, V>(pub S, pub PhantomData<V>);
 
-impl<S: Simd, V: SimdInt<S>, const SHUFFLES: bool> Lanes for ByteVector<S, V, SHUFFLES> {
+impl<S: Isa, V: SimdInt<S>> Lanes for ByteVector<S, V> {
     type Simd = S;
     type Vector = V;
     type Bits = V;
@@ -166,8 +177,4 @@ impl<S: Simd, V: SimdInt<S>, const SHUFFLES: bool> Lanes for ByteVector<S, V, SH
     }
 }
 
-impl<S: Simd, V: SimdInt<S, Element = u8>, const SHUFFLES: bool> ByteLanes
-    for ByteVector<S, V, SHUFFLES>
-{
-    const SHUFFLES: bool = SHUFFLES;
-}
+impl<S: Isa, V: SimdInt<S, Element = u8>> ByteLanes for ByteVector<S, V> {}

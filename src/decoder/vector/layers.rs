@@ -20,13 +20,94 @@ pub(super) type Owners<T> = [[T; 2]; MAX_DEPTHS];
 
 pub(super) struct Layer<I: Lanes, K: Kernel> {
     pub stored: Vec<K::Stored<I::Vector>>,
-    before: Vec<I::Bits>,
+    pub before: Vec<I::Bits>,
     pub first: Vec<I::Bits>,
-    second: Vec<I::Bits>,
+    pub second: Vec<I::Bits>,
+}
+
+impl<I: Lanes, K: Kernel> Layer<I, K> {
+    /// Has room for so many vectors of clusters, and of inputs.
+    pub fn new(isa: I, clusters: usize, inputs: usize) -> Result<Self> {
+        let bits = || try_vec(isa.collect(isa.zero()), inputs);
+        let stored = try_vec(K::stored(isa.zero()), clusters)?;
+        Ok(Self { stored, before: bits()?, first: bits()?, second: bits()? })
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        size_of_val(&*self.stored) + 3 * size_of_val(&*self.first)
+    }
+
+    /// The `len` vectors that start at these places in the two kinds of data.
+    #[inline(always)]
+    pub fn nodes<'a>(
+        &'a self,
+        source: Source,
+        places: [usize; 2],
+        len: usize,
+        costs: &'a [Costs<I>],
+    ) -> Run<'a, I, K> {
+        let (stored, before) = match source {
+            Source::Leaves(_) => (&[][..], &self.before[places[PAIR]..][..len]),
+            _ => (&self.stored[places[PAIR]..][..len], &[][..]),
+        };
+        Run { source, stored, before, first: &self.first[places[FIRST]..][..len], costs }
+    }
+
+    /// Where it takes its inputs of an even or an odd step.
+    #[inline(always)]
+    pub fn inputs(&mut self, odd_step: bool) -> &mut [I::Bits] {
+        if odd_step { &mut self.second } else { &mut self.first }
+    }
+}
+
+/// What nodes make the cluster that they hand up from.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    /// The channel, at this step of theirs.
+    Leaves(usize),
+    /// Their stored clusters, at an even or an odd step.
+    Even,
+    Odd,
+}
+
+/// Some vectors of a layer, as the layer above reads them.
+pub(super) struct Run<'a, I: Lanes, K: Kernel> {
+    source: Source,
+    stored: &'a [K::Stored<I::Vector>],
+    before: &'a [I::Bits],
+    first: &'a [I::Bits],
+    costs: &'a [Costs<I>],
+}
+
+impl<I: Lanes, K: Kernel> Run<'_, I, K> {
+    #[inline(always)]
+    pub fn hand_up(
+        &self,
+        isa: I,
+        entries: usize,
+        vector: usize,
+        lanes: Option<I::Vector>,
+    ) -> Cluster<I> {
+        let first = isa.expand(self.first[vector]);
+        match self.source {
+            Source::Leaves(step) => {
+                let before = isa.follow(isa.expand(self.before[vector]), lanes);
+                step!(
+                    isa,
+                    K::leaf(isa, step, &self.costs[K::LEAF * vector..][..K::LEAF], [before, first])
+                )
+            }
+            _ => {
+                let odd = matches!(self.source, Source::Odd);
+                inherit(isa, entries, odd, self.stored[vector].as_ref(), lanes, first)
+            }
+        }
+    }
 }
 
 pub(super) struct Layers<I: Lanes, K: Kernel> {
     isa: I,
+    top: usize,
     /// The depth of the nodes that are computed from the channel. They store only their inputs.
     pub leaf_depth: usize,
     pub at: [Layer<I, K>; MAX_DEPTHS],
@@ -39,6 +120,8 @@ pub(super) struct Layers<I: Lanes, K: Kernel> {
 /// The slots in which one path's part of a layer is written, and in which its sources lie.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Part {
+    /// The number of its tile, unless it is the whole slot.
+    pub tile: Option<usize>,
     pub out: usize,
     pub before: usize,
     /// For the two kinds of data of the layer below.
@@ -48,14 +131,15 @@ pub(super) struct Part {
 impl<I: Lanes, K: Kernel> Layers<I, K> {
     /// Has room for the inputs of `slots` paths, and at each depth for the clusters of so many.
     ///
-    /// A transform too short to have a stored layer is decoded as the corner of a longer one.
+    /// A transform too short to have nodes at `top` is decoded as the corner of a longer one.
     pub fn new(
         isa: I,
         length: usize,
+        top: usize,
         slots: usize,
         cluster_slots: impl Fn(usize) -> usize,
     ) -> Result<Self> {
-        let size = length.max((2 * K::LEAF) << I::ROOT);
+        let size = length.max(K::LEAF << top);
         let (leaf_depth, zero) = ((size / K::LEAF).ilog2() as usize, isa.zero());
         let mut at = std::array::from_fn(|_| Layer {
             stored: vec![],
@@ -63,31 +147,45 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
             first: vec![],
             second: vec![],
         });
-        for depth in I::ROOT..=leaf_depth {
+        for depth in top..=leaf_depth {
             let clusters = if depth == leaf_depth { 0 } else { cluster_slots(depth) };
-            let stored = try_vec(K::stored(zero), clusters << (depth - I::ROOT))?;
-            let bits = || try_vec(isa.collect(zero), slots << (depth - I::ROOT));
-            at[depth] = Layer { stored, before: bits()?, first: bits()?, second: bits()? };
+            let shift = depth - I::ROOT;
+            at[depth] = Layer::new(isa, clusters << shift, slots << shift)?;
         }
         let vectors = (size >> I::ROOT) as u16;
         let mut order = try_with_capacity(vectors.into())?;
         order.extend((0..vectors).map(|vector| vector.reverse_bits() >> (16 - vectors.ilog2())));
-        Ok(Self { isa, leaf_depth, at, costs: try_vec([zero, isa.never()], order.len())?, order })
+        Ok(Self {
+            isa,
+            top,
+            leaf_depth,
+            at,
+            costs: try_vec([zero, isa.never()], order.len())?,
+            order,
+        })
     }
 
     pub fn memory_bytes(&self) -> usize {
-        let bytes =
-            |layer: &Layer<I, K>| size_of_val(&*layer.stored) + 3 * size_of_val(&*layer.first);
-        self.at.iter().map(bytes).sum::<usize>() + size_of_val(&*self.costs)
+        self.at.iter().map(Layer::memory_bytes).sum::<usize>() + size_of_val(&*self.costs)
     }
 
     /// Makes every earlier input 0 in the first slot.
     #[inline(always)]
     pub fn start(&mut self) {
-        for depth in I::ROOT..=self.leaf_depth {
+        for depth in self.top..=self.leaf_depth {
             let (count, layer) = (1 << (depth - I::ROOT), &mut self.at[depth]);
             layer.before[..count].fill(self.isa.collect(self.isa.zero()));
             layer.first[..count].fill(self.isa.collect(self.isa.zero()));
+        }
+    }
+
+    /// What the nodes at `depth` hand up at this step of the top.
+    #[inline(always)]
+    pub fn source(&self, depth: usize, step: usize) -> Source {
+        match depth == self.leaf_depth {
+            true => Source::Leaves(step >> depth),
+            false if step >> depth & 1 == 0 => Source::Even,
+            false => Source::Odd,
         }
     }
 
@@ -101,12 +199,13 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         lanes: Option<I::Vector>,
         parts: impl Iterator<Item = Part>,
     ) {
-        match (depth + 1 == self.leaf_depth, step >> (depth + 1)) {
-            (true, 0) => self.combine_leaves(0, None, parts),
-            (true, 1) => self.combine_leaves(1, None, parts),
-            (true, 2) => self.combine_leaves(2, None, parts),
-            (true, _) => self.combine_leaves(3, lanes, parts),
-            (false, _) => self.evaluate_with(depth, 2, step, lanes, parts, |_, _| {}),
+        // Each source gets a loop of its own.
+        match self.source(depth + 1, step) {
+            Source::Leaves(0) => self.combine(depth, 2, Source::Leaves(0), None, parts, |_, _| {}),
+            Source::Leaves(1) => self.combine(depth, 2, Source::Leaves(1), None, parts, |_, _| {}),
+            Source::Leaves(2) => self.combine(depth, 2, Source::Leaves(2), None, parts, |_, _| {}),
+            Source::Leaves(_) => self.combine(depth, 2, Source::Leaves(3), lanes, parts, |_, _| {}),
+            _ => self.evaluate_with(depth, 2, step, lanes, parts, |_, _| {}),
         }
     }
 
@@ -123,9 +222,11 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         prepare: impl FnMut(usize, [&mut [I::Vector]; 2]),
     ) {
         match (step >> (depth + 1) & 1, lanes) {
-            (0, _) => self.combine(depth, shape, false, None, parts, prepare),
-            (_, None) => self.combine(depth, shape, true, None, parts, prepare),
-            (_, Some(lanes)) => self.combine(depth, shape, true, Some(lanes), parts, prepare),
+            (0, _) => self.combine(depth, shape, Source::Even, None, parts, prepare),
+            (_, None) => self.combine(depth, shape, Source::Odd, None, parts, prepare),
+            (_, Some(lanes)) => {
+                self.combine(depth, shape, Source::Odd, Some(lanes), parts, prepare)
+            }
         }
     }
 
@@ -134,7 +235,7 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         &mut self,
         depth: usize,
         shape: usize,
-        odd: bool,
+        source: Source,
         lanes: Option<I::Vector>,
         parts: impl Iterator<Item = Part>,
         mut prepare: impl FnMut(usize, [&mut [I::Vector]; 2]),
@@ -142,58 +243,25 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
         let (isa, entries, count) = (self.isa, K::entries(shape + 1), 1 << (depth - I::ROOT));
         let [layer, below, ..] = &mut self.at[depth..] else { unreachable!("leaves are below") };
         for part in parts {
-            let stored = &below.stored.as_chunks::<2>().0[part.below[PAIR] * count..][..count];
-            let first = &below.first.as_chunks::<2>().0[part.below[FIRST] * count..][..count];
-            let before = &layer.before[part.before * count..][..count];
-            let out = &mut layer.stored[part.out * count..][..count];
-            for i in 0..count {
-                let ([a, b], [first_a, first_b]) = (&stored[i], first[i]);
+            let (start, len) =
+                part.tile.map_or((0, count), |tile| (tile * I::TILE, count.min(I::TILE)));
+            let places = [2 * (part.below[0] * count + start), 2 * (part.below[1] * count + start)];
+            let nodes = below.nodes(source, places, 2 * len, &self.costs[2 * K::LEAF * start..]);
+            let before = &layer.before[part.before * count + start..][..len];
+            let out = &mut layer.stored[part.out * count + start..][..len];
+            for i in 0..len {
                 let mut children = [
-                    inherit(isa, entries, odd, a.as_ref(), lanes, isa.expand(first_a)),
-                    inherit(isa, entries, odd, b.as_ref(), lanes, isa.expand(first_b)),
+                    nodes.hand_up(isa, entries, 2 * i, lanes),
+                    nodes.hand_up(isa, entries, 2 * i + 1, lanes),
                 ];
                 let [a, b] = &mut children;
-                prepare(i, [&mut a[..entries], &mut b[..entries]]);
+                prepare(start + i, [&mut a[..entries], &mut b[..entries]]);
                 step!(
                     isa,
                     K::combine(isa, shape, &children, isa.expand(before[i]), out[i].as_mut())
                 );
             }
         }
-    }
-
-    #[inline(always)]
-    fn combine_leaves(
-        &mut self,
-        step: usize,
-        lanes: Option<I::Vector>,
-        parts: impl Iterator<Item = Part>,
-    ) {
-        let (isa, depth) = (self.isa, self.leaf_depth - 1);
-        let count = 1 << (depth - I::ROOT);
-        let [layer, leaves, ..] = &mut self.at[depth..] else { unreachable!("leaves are below") };
-        for part in parts {
-            let known = &leaves.before.as_chunks::<2>().0[part.below[PAIR] * count..][..count];
-            let first = &leaves.first.as_chunks::<2>().0[part.below[FIRST] * count..][..count];
-            let before = &layer.before[part.before * count..][..count];
-            let out = &mut layer.stored[part.out * count..][..count];
-            let costs = self.costs.chunks_exact(2 * K::LEAF);
-            for (i, costs) in (0..count).zip(costs) {
-                let a = [isa.follow(isa.expand(known[i][0]), lanes), isa.expand(first[i][0])];
-                let b = [isa.follow(isa.expand(known[i][1]), lanes), isa.expand(first[i][1])];
-                let (even, odd) = costs.split_at(K::LEAF);
-                let children =
-                    step!(isa, [K::leaf(isa, step, even, a), K::leaf(isa, step, odd, b)]);
-                step!(isa, K::combine(isa, 2, &children, isa.expand(before[i]), out[i].as_mut()));
-            }
-        }
-    }
-
-    /// Where a layer takes its inputs of an even or an odd step.
-    #[inline(always)]
-    pub fn inputs(&mut self, depth: usize, odd_step: bool) -> &mut [I::Bits] {
-        let layer = &mut self.at[depth];
-        if odd_step { &mut layer.second } else { &mut layer.first }
     }
 
     /// Ends a layer's pair of steps, and gives its children their inputs of an even or an odd step.
@@ -209,7 +277,7 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
     ) {
         let (isa, count) = (self.isa, 1 << (depth - I::ROOT));
         if let [layer, below, ..] = &mut self.at[depth..=self.leaf_depth] {
-            let out = if odd { &mut below.second } else { &mut below.first }.as_chunks_mut().0;
+            let out = below.inputs(odd).as_chunks_mut().0;
             for (slot, owners) in slots {
                 let before = &layer.before[owners[PAIR] * count..][..count];
                 let first = &layer.first[owners[FIRST] * count..][..count];

@@ -8,6 +8,8 @@
 
 mod batch;
 mod engine;
+mod halves;
+mod isa;
 mod kernel;
 mod lanes;
 mod layers;
@@ -18,22 +20,29 @@ mod words;
 
 use std::marker::PhantomData;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, SimdInt, u8x16, u16x16};
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::{u8x32, u8x64, u16x32};
 
 use self::batch::BatchEngine;
 pub(crate) use self::batch::suits_batches;
 pub(crate) use self::engine::{Engine, GeneralEngine, Keep, LONGEST_THINNED};
+use self::halves::Halves;
+use self::isa::Isa;
 use self::kernel::{Arikan, Convolutional};
-use self::lanes::{ByteLanes, ByteVector};
+use self::lanes::ByteVector;
 pub(crate) use self::quantise::{BLOCK, Frame, Levels, Rounding};
 use self::single::SingleEngine;
-use self::words::{Isa, Words};
+use self::words::Words;
 use crate::code::{Code, Family};
 use crate::error::{Error, Result, try_box};
 
 /// The instruction sets, narrowest first.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum InstructionSet {
+    /// The portable path without the byte shuffles of SSE4.2.
+    #[cfg(test)]
+    Baseline,
     Portable,
     Neon,
     Avx2,
@@ -80,63 +89,50 @@ impl Engines {
     /// There is one for batches if that is wanted and the code suits it.
     pub fn new(code: &Code, list: usize, batches: bool, cap: InstructionSet) -> Result<Self> {
         use InstructionSet::*;
-        macro_rules! on {
-            ($set:expr, $words:expr, $bytes:expr, $vector:ident, $shuffles:literal) => {{
-                let bytes =
-                    ByteVector::<_, fearless_simd::$vector<_>, $shuffles>($bytes, PhantomData);
-                return Self::on($set, Words($words), batches.then_some(bytes), code, list);
-            }};
-        }
-
-        #[cfg(target_arch = "x86_64")]
-        let portable = Level::baseline().as_sse2().expect("every x86-64 CPU has SSE2");
-        #[cfg(not(target_arch = "x86_64"))]
-        let portable = fearless_simd::Fallback::new();
-
-        // Over plain arrays it would take a quarter of an hour to compile.
+        let work = (code, list, batches);
         #[cfg(all(test, target_arch = "x86_64"))]
-        if cap == Emulated512 {
-            on!(cap, portable, portable, u8x64, true);
+        if let Some(simd) = Level::new().as_sse4_2().filter(|_| cap == Emulated512) {
+            return Self::on::<_, u16x32<_>, u8x64<_>>(cap, simd, work);
         }
         #[cfg(target_arch = "x86_64")]
-        match (Level::new().as_avx512(), Level::new().as_avx2(), Level::new().as_sse4_2()) {
-            // One frame's top layers have too few nodes for wider vectors.
-            (Some(wide), Some(avx2), _) if cap >= Avx512 => on!(Avx512, avx2, wide, u8x64, true),
-            (_, Some(avx2), _) if cap >= Avx2 => on!(Avx2, avx2, avx2, u8x32, true),
-            // They are made of shuffles, and plain SSE2 has few.
-            (_, _, Some(sse4)) => on!(Portable, sse4, portable, u8x16, false),
-            _ => {}
-        }
+        return if let Some(simd) = Level::new().as_avx512().filter(|_| cap >= Avx512) {
+            Self::on::<_, u16x32<_>, u8x64<_>>(Avx512, simd, work)
+        } else if let Some(simd) = Level::new().as_avx2().filter(|_| cap >= Avx2) {
+            Self::on::<_, u16x16<_>, u8x32<_>>(Avx2, simd, work)
+        } else if let Some(simd) = Level::new().as_sse4_2().filter(|_| cap >= Portable) {
+            Self::on::<_, u16x16<_>, u8x16<_>>(Portable, simd, work)
+        } else {
+            let simd = Level::new().as_sse2().expect("every x86-64 CPU has SSE2");
+            Self::on::<_, u16x16<_>, u8x16<_>>(Portable, simd, work)
+        };
         #[cfg(target_arch = "aarch64")]
-        if let Some(neon) = Level::new().as_neon().filter(|_| cap >= Neon) {
-            on!(Neon, neon, neon, u8x16, true);
+        if let Some(simd) = Level::new().as_neon().filter(|_| cap >= Neon) {
+            return Self::on::<_, u16x16<_>, u8x16<_>>(Neon, simd, work);
         }
-        on!(Portable, portable, portable, u8x16, false)
+        #[cfg(not(target_arch = "x86_64"))]
+        Self::on::<_, u16x16<_>, u8x16<_>>(Portable, fearless_simd::Fallback::new(), work)
     }
 
-    fn on<S: Isa, B: ByteLanes>(
+    /// `H` and `B` are the widest vectors of 16-bit and of 8-bit lanes.
+    fn on<S: Isa, H: Halves<S>, B: SimdInt<S, Element = u8>>(
         set: InstructionSet,
-        words: Words<S>,
-        bytes: Option<B>,
-        code: &Code,
-        list: usize,
+        simd: S,
+        (code, list, batches): (&Code, usize, bool),
     ) -> Result<Self> {
+        let (words, bytes) = (Words::new(simd), ByteVector::<S, B>(simd, PhantomData));
         let single: Box<dyn GeneralEngine> = match code.family() {
-            Family::Cvpc => try_box(SingleEngine::<S, Convolutional>::new(words, code, list)?)?,
-            Family::Arikan => try_box(SingleEngine::<S, Arikan>::new(words, code, list)?)?,
+            Family::Cvpc => try_box(SingleEngine::<S, H, Convolutional>::new(words, code, list)?)?,
+            Family::Arikan => try_box(SingleEngine::<S, H, Arikan>::new(words, code, list)?)?,
         };
-        let batch: Option<Box<dyn Engine>> =
-            match (bytes.filter(|_| suits_batches(code)), code.family()) {
-                (None, _) => None,
-                (Some(isa), Family::Cvpc) => {
-                    Some(try_box(BatchEngine::<B, Convolutional>::new(isa, code)?)?)
-                }
-                (Some(isa), Family::Arikan) => {
-                    Some(try_box(BatchEngine::<B, Arikan>::new(isa, code)?)?)
-                }
-            };
+        let batch: Option<Box<dyn Engine>> = match (batches && suits_batches(code), code.family()) {
+            (false, _) => None,
+            (true, Family::Cvpc) => {
+                Some(try_box(BatchEngine::<_, Convolutional>::new(bytes, code)?)?)
+            }
+            (true, Family::Arikan) => Some(try_box(BatchEngine::<_, Arikan>::new(bytes, code)?)?),
+        };
         // Beside some long lists, 64 lanes would break the documented bound on memory.
-        let bound = (16 * B::WIDTH.max(list) - 8) * code.transform_length() + (1 << 20);
+        let bound = (16 * B::LEN.max(list) - 8) * code.transform_length() + (1 << 20);
         let batch = batch.filter(|batch| single.memory_bytes() + batch.memory_bytes() <= bound);
         Ok(Self { single, batch, instruction_set: set })
     }

@@ -9,6 +9,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, i32x16, u16x32};
 use prefetch_index::prefetch_index;
 
+use super::lanes::unrolled;
+
 /// Frames are read this many values at a time; a shorter one is padded with zeros.
 pub(crate) const BLOCK: usize = 32;
 
@@ -104,7 +106,8 @@ pub(super) fn quantise<S: Simd>(
             negatives -= negative;
             write(index, levels, negative);
         }
-        let negatives: usize = negatives.as_slice().iter().map(|&count| usize::from(count)).sum();
+        // Only 65536 of them wrap around, to 0.
+        let negatives = usize::from(negatives.reduce_sum());
         return Levels {
             scale,
             informative: sent.len(),
@@ -198,8 +201,14 @@ fn survey<S: Simd>(simd: S, soft: &[f32], limit: Option<i32>) -> Survey {
         count += kept.min(1);
         largest = largest.max(kept);
     }
+    let mut sums = sum.to_array().map(f64::from);
+    unrolled!(half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            sums[lane] += sums[half + lane];
+        }
+    });
     Survey {
-        sum: sum.as_slice().iter().map(|&part| f64::from(part)).sum::<f64>() / f64::from(SHRINK),
+        sum: sums[0] / f64::from(SHRINK),
         count: count.reduce_sum().into(),
         largest: largest.reduce_max(),
     }

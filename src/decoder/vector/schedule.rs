@@ -1,6 +1,6 @@
 //! What the decoder does at each step, worked out once for a code.
 
-use crate::code::{Code, Input};
+use crate::code::{Code, Input, bits};
 use crate::error::{Result, try_vec, try_with_capacity};
 
 /// The steps of the top that one step of depth 4 serves.
@@ -139,6 +139,14 @@ impl Schedule {
     /// The inputs of the transform.
     pub fn length(&self) -> usize {
         self.rules.len() - self.first_step
+    }
+
+    /// A block's part of all the inputs, the first lowest.
+    #[inline(always)]
+    pub fn inputs(&self, block: &Block, all: &[u64]) -> u16 {
+        let skipped = self.first_step.saturating_sub(block.start);
+        let inputs = bits::window(all, block.start + skipped - self.first_step) >> skipped;
+        ((inputs >> 48) as u16).reverse_bits()
     }
 
     /// Those of the block that has this step.

@@ -21,7 +21,7 @@ impl<I: ByteLanes, K: Kernel> Nodes<I, K> {
     pub fn new(isa: I, length: usize) -> Result<Self> {
         Ok(Self {
             isa,
-            layers: Layers::new(isa, length, 1, |_| 1)?,
+            layers: Layers::new(isa, length, 1, 1, |_| 1)?,
             owners: [[isa.zero(); 2]; MAX_DEPTHS],
             has_clones: false,
             rebaser: Rebaser::new(isa, length)?,
@@ -52,24 +52,30 @@ impl<I: ByteLanes, K: Kernel> Nodes<I, K> {
     /// what [`Rebaser::taken`] does.
     #[inline(always)]
     pub fn evaluate(&mut self, step: usize, stale: usize) -> (I::Vector, Option<Sum<I::Vector>>) {
-        for depth in (2..stale.min(self.layers.leaf_depth)).rev() {
-            let part = once(Part::default());
-            let (lanes, rebased) = (self.lanes(PAIR, depth + 1), self.lanes(PAIR, depth + 2));
-            if !self.rebaser.takes(depth) {
-                self.layers.evaluate(depth, step, lanes, part);
-                continue;
-            }
-            self.layers.evaluate_with(
-                depth,
-                2,
-                step,
-                lanes,
-                part,
-                #[inline(always)]
-                |index, children| self.rebaser.children(depth, index, children, rebased),
-            );
-            if let Some(rebased) = rebased {
-                self.rebaser.end_layer(depth, rebased);
+        let end = stale.min(self.layers.leaf_depth);
+        let tiles = (1_usize << (end - 1)).div_ceil(I::TILE);
+        // A tile follows those of its children at once, and finds them in the first cache.
+        for tile in 0..tiles {
+            let top = if tile + 1 == tiles { 2 } else { end - 1 - tile.trailing_ones() as usize };
+            for depth in (top..end).rev() {
+                let part = once(Part { tile: Some(tile >> (end - 1 - depth)), ..Part::default() });
+                let (lanes, rebased) = (self.lanes(PAIR, depth + 1), self.lanes(PAIR, depth + 2));
+                if !self.rebaser.takes(depth) {
+                    self.layers.evaluate(depth, step, lanes, part);
+                    continue;
+                }
+                self.layers.evaluate_with(
+                    depth,
+                    2,
+                    step,
+                    lanes,
+                    part,
+                    #[inline(always)]
+                    |index, children| self.rebaser.children(depth, index, children, rebased),
+                );
+                if let Some(rebased) = rebased.filter(|_| tile + 1 == tiles) {
+                    self.rebaser.end_layer(depth, rebased);
+                }
             }
         }
         self.rebaser.taken(self.lanes(PAIR, HIGHEST))
@@ -97,7 +103,7 @@ impl<I: ByteLanes, K: Kernel> Nodes<I, K> {
     #[inline(always)]
     pub fn advance(&mut self, step: usize, inputs: [I::Vector; 2]) {
         let complete = step.trailing_ones() as usize;
-        self.layers.inputs(1, complete > 1)[..2].copy_from_slice(&inputs);
+        self.layers.at[1].inputs(complete > 1)[..2].copy_from_slice(&inputs);
         if complete > 1 {
             self.end_pair(1, complete);
             if complete > 2 {

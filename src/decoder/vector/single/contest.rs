@@ -7,9 +7,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u16x16;
 
+use crate::decoder::vector::isa::{Isa, Least};
 use crate::decoder::vector::kernel::NEVER;
 use crate::decoder::vector::lanes::Lanes;
-use crate::decoder::vector::words::{Isa, Words};
+use crate::decoder::vector::words::Words;
 
 pub(super) const WIDTH: usize = 16;
 
@@ -23,9 +24,8 @@ const RIVAL: usize = 1;
 /// Sixteen lanes. Sets of them are bits.
 #[derive(Clone, Copy)]
 pub(super) struct Entrants<S: Isa> {
-    keys: [u16x16<S>; 2],
-    /// The least key of each kind, above the number of its lane.
-    least: [u32; 2],
+    /// Of each kind, the keys and the least of them.
+    keys: [(u16x16<S>, Least); 2],
     /// The lanes that hold no path.
     pub idle: u16x16<S>,
     /// Those of them that are past the end of the list.
@@ -37,7 +37,7 @@ impl<S: Isa> Entrants<S> {
     #[inline(always)]
     pub fn new(isa: Words<S>, count: usize) -> Self {
         let absent = isa.less(isa.splat(count as u16 - 1), isa.lane_numbers());
-        Self { keys: [isa.zero(); 2], least: [0; 2], idle: isa.never(), absent }
+        Self { keys: [(isa.zero(), Least::default()); 2], idle: isa.never(), absent }
     }
 
     /// Enters the paths and their rivals. Paths past `cutoff` end, and no rival past it wins.
@@ -45,15 +45,15 @@ impl<S: Isa> Entrants<S> {
     pub fn enter(&mut self, isa: Words<S>, [kept, rival]: [u16x16<S>; 2], cutoff: u16) {
         let kept = (kept.min(WORST) | self.idle).min(cutoff + 1);
         self.idle = isa.equal(kept, isa.splat(cutoff + 1));
-        self.keys = [!kept | self.absent, rival.min(WORST) | self.idle];
-        self.least = [isa.0.least_lane(self.keys[KEPT]), isa.0.least_lane(self.keys[RIVAL])];
+        let (kept, rival) = (!kept | self.absent, rival.min(WORST) | self.idle);
+        self.keys = [(kept, Least::of(kept)), (rival, Least::of(rival))];
     }
 
     /// Takes a lane's key out of the contest.
     #[inline(always)]
     fn withdraw(&mut self, isa: Words<S>, kind: usize, lane: usize) {
-        self.keys[kind] |= isa.only(lane);
-        self.least[kind] = isa.0.least_lane(self.keys[kind]);
+        let keys = self.keys[kind].0 | isa.only(lane);
+        self.keys[kind] = (keys, Least::of(keys));
     }
 }
 
@@ -87,9 +87,9 @@ pub(super) fn run<S: Isa>(
 /// The least key of a kind, and the lowest lane that has it.
 #[inline(always)]
 fn least<S: Isa>(entrants: &[Entrants<S>], kind: usize) -> (u16, usize) {
-    let mut least = u32::MAX;
-    for (vector, entrants) in entrants.iter().enumerate() {
-        least = least.min(entrants.least[kind] + (vector * WIDTH) as u32);
+    let mut least = entrants[0].keys[kind].1;
+    for vector in 1..entrants.len() {
+        least = least.with(entrants[vector].keys[kind].1, vector * WIDTH);
     }
-    ((least >> 16) as u16, usize::from(least as u16))
+    (least.value(), least.lane())
 }

@@ -8,10 +8,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::u16x16;
 
 use super::paths::History;
+use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::{Cluster, Kernel};
 use crate::decoder::vector::lanes::Lanes;
 use crate::decoder::vector::schedule::{BLOCK, Block};
-use crate::decoder::vector::words::{Isa, Words};
+use crate::decoder::vector::words::Words;
 
 /// With fewer free inputs than this in a block, a guess fails too often to pay.
 const FEWEST_FREE: u32 = 8;
@@ -41,7 +42,7 @@ pub(super) fn guess<S: Isa, K: Kernel>(
         return None;
     }
     let entries = K::entries(4);
-    let (mut word, mut best, mut second) = (0, isa.never(), isa.never());
+    let (mut word, mut root_inputs, mut best, mut second) = (0, 0, isa.never(), isa.never());
     for input in 0..entries.ilog2() as usize {
         let mut by_bit = [isa.never(); 2];
         for x in 0..entries {
@@ -49,11 +50,13 @@ pub(super) fn guess<S: Isa, K: Kernel>(
             by_bit[bit] = by_bit[bit].min(nodes[x]);
         }
         let [zero, one] = by_bit;
-        word |= u64::from(!isa.collect(zero.simd_le(one).to_vector().cast_unsigned()))
+        word |= u64::from(!isa.by_position(zero.simd_le(one).to_vector().cast_unsigned()))
             << (BLOCK * input);
+        if input == 0 {
+            root_inputs = !zero.simd_le(one).to_bitmask() as u16;
+        }
         (best, second) = (zero.min(one), second.min(zero.max(one)));
     }
-    let root_inputs = word as u16;
 
     // Undo four layers of the transform. The convolutional one starts 15 steps before the block.
     for (stride, evens) in [(8, 0x00ff), (4, 0x0f0f), (2, 0x3333), (1, 0x5555)] {

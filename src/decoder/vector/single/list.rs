@@ -1,24 +1,28 @@
-//! A block of a list. The layers are computed path by path, and the top's clusters are then turned
-//! so that a vector holds one entry of sixteen paths.
+//! A block of a list. The layers are computed for as many paths at a time as a vector has parts. The
+//! top's children are then turned, so that a vector holds one entry of sixteen paths.
 
+use fearless_simd::prelude::*;
 use fearless_simd::u16x16;
 
 use super::contest::WIDTH;
 use super::lower::Lower;
 use super::paths::Paths;
 use super::tops::Tops;
-use super::upper::{Stored, Upper};
+use super::upper::Upper;
+use crate::decoder::vector::halves::{Halves, join_all, split_all, zip_halves};
+use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::Kernel;
 use crate::decoder::vector::lanes::{Lanes, step};
 use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Schedule};
-use crate::decoder::vector::words::{Isa, Words};
+use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec};
 
 /// The top layers of one lane.
 #[derive(Clone, Copy)]
+#[repr(align(512))]
 struct Slot<S: Isa> {
-    depth_3: [Stored<S>; 4],
-    depth_2: [Stored<S>; 2],
+    depth_3: [u16x16<S>; 8],
+    depth_2: [u16x16<S>; 4],
     /// What depth 1 hands up.
     children: u16x16<S>,
 }
@@ -31,8 +35,8 @@ pub(super) struct List<S: Isa> {
 
 impl<S: Isa> List<S> {
     pub fn new(isa: Words<S>, size: usize) -> Result<Self> {
-        let zero = isa.zero();
-        let slot = Slot { depth_3: [[zero; 2]; 4], depth_2: [[zero; 2]; 2], children: zero };
+        let slot =
+            Slot { depth_3: [isa.zero(); 8], depth_2: [isa.zero(); 4], children: isa.zero() };
         Ok(Self {
             isa,
             slots: try_vec(slot, size.next_multiple_of(WIDTH))?,
@@ -45,19 +49,23 @@ impl<S: Isa> List<S> {
     }
 
     #[inline(always)]
-    pub fn decode_block<K: Kernel>(
+    pub fn decode_block<H: Halves<S>, K: Kernel>(
         &mut self,
         schedule: &Schedule,
         block: &Block,
         paths: &mut Paths<S>,
-        lower: &Lower<S, K>,
+        lower: &Lower<S, H, K>,
     ) {
         self.tops.cutoff = self.tops.cut.cutoff(lower.base);
+        let recent = self.tops.recent.as_flattened_mut();
+        for (lane, path) in paths.iter() {
+            recent[lane] = path.history.latest(16) as u16;
+        }
         for offset in (0..BLOCK).step_by(QUAD) {
             match offset {
-                0 => self.start_block(block, paths, lower),
-                8 if block.wants(8, 2 * QUAD) => self.start_second_half::<K>(block, paths),
-                _ if block.wants(offset, QUAD) => self.start_second_quad::<K>(paths),
+                0 if block.wanted != 0 => self.evaluate(3, block, 0, paths, lower),
+                8 if block.wants(8, 2 * QUAD) => self.evaluate(2, block, 8, paths, lower),
+                _ if block.wants(offset, QUAD) => self.evaluate(1, block, offset, paths, lower),
                 _ => {}
             }
             if block.wants(offset, QUAD) {
@@ -72,75 +80,65 @@ impl<S: Isa> List<S> {
         paths.push(|lane| recent[lane]);
     }
 
-    /// Computes the layers from depth 3 to depth 1, as far as the first quad and its half want them.
+    /// Computes the layers from this constant `depth` up to depth 1, as far as the steps from `offset`
+    /// on want them.
     #[inline(always)]
-    fn start_block<K: Kernel>(&mut self, block: &Block, paths: &Paths<S>, lower: &Lower<S, K>) {
+    fn evaluate<H: Halves<S>, K: Kernel>(
+        &mut self,
+        depth: usize,
+        block: &Block,
+        offset: usize,
+        paths: &Paths<S>,
+        lower: &Lower<S, H, K>,
+    ) {
         let (isa, size) = (self.isa, paths.by_lane.len());
-        let (recent, slots) =
-            (&mut self.tops.recent.as_flattened_mut()[..size], &mut self.slots[..size]);
-        for (lane, path) in paths.iter() {
-            recent[lane] = path.history.latest(16) as u16;
-        }
-        if block.wanted == 0 {
-            return;
-        }
-        let (wants_half, wants_quad) = (block.wants(0, 2 * QUAD), block.wants(0, QUAD));
-        for (lane, path) in paths.iter() {
-            let (upper, slot) = (Upper::<S, K>::new(isa, recent[lane]), &mut slots[lane]);
-            slot.depth_3 = upper.depth_3(step!(isa, lower.hand_up(path, block.start)));
-            if wants_half {
-                slot.depth_2 = upper.depth_2(&slot.depth_3, false);
-                if wants_quad {
-                    slot.children = upper.depth_1(&slot.depth_2, false);
+        let (slots, recent) = (&mut self.slots[..size], &self.tops.recent.as_flattened()[..size]);
+        let owners = &self.tops.owners.as_flattened()[..size];
+        let (wants_half, wants_quad) = (block.wants(offset, 2 * QUAD), block.wants(offset, QUAD));
+        for lanes in paths.live.chunks(H::PARTS) {
+            // A path without a partner takes both parts.
+            let [a, b] = [lanes[0], lanes[lanes.len() - 1]].map(usize::from);
+            let upper = Upper::<S, H, K>::new(isa, [recent[a], recent[b]]);
+            let owner = |lane: usize| &slots[usize::from(owners[lane])];
+            let depth_2 = if depth == 3 {
+                let depth_3 = upper.depth_3(join_all([
+                    &step!(isa, lower.hand_up(&paths.by_lane[a], block.start)),
+                    &step!(isa, lower.hand_up(&paths.by_lane[b], block.start)),
+                ]));
+                [slots[a].depth_3, slots[b].depth_3] = split_all(&depth_3);
+                if !wants_half {
+                    continue;
                 }
+                upper.depth_2(&depth_3, false)
+            } else if depth == 2 {
+                upper.depth_2(&join_all([&owner(a).depth_3, &owner(b).depth_3]), true)
+            } else {
+                join_all([&owner(a).depth_2, &owner(b).depth_2])
+            };
+            if depth > 1 {
+                [slots[a].depth_2, slots[b].depth_2] = split_all(&depth_2);
             }
-        }
-    }
-
-    #[inline(always)]
-    fn start_second_half<K: Kernel>(&mut self, block: &Block, paths: &Paths<S>) {
-        let (isa, slots, wants_quad) = (self.isa, &mut self.slots[..], block.wants(8, QUAD));
-        let recent = &self.tops.recent.as_flattened()[..slots.len()];
-        let owners = &self.tops.owners.as_flattened()[..slots.len()];
-        for lane in paths.live.iter().map(|&lane| usize::from(lane)) {
-            let upper = Upper::<S, K>::new(isa, recent[lane]);
-            let depth_2 = upper.depth_2(&slots[usize::from(owners[lane])].depth_3, true);
-            slots[lane].depth_2 = depth_2;
-            if wants_quad {
-                slots[lane].children = upper.depth_1(&depth_2, false);
+            if depth == 1 || wants_quad {
+                [slots[a].children, slots[b].children] =
+                    upper.depth_1(&depth_2, depth == 1).parts();
             }
-        }
-    }
-
-    #[inline(always)]
-    fn start_second_quad<K: Kernel>(&mut self, paths: &Paths<S>) {
-        let (isa, slots) = (self.isa, &mut self.slots[..]);
-        let recent = &self.tops.recent.as_flattened()[..slots.len()];
-        let owners = &self.tops.owners.as_flattened()[..slots.len()];
-        for lane in paths.live.iter().map(|&lane| usize::from(lane)) {
-            let below = &slots[usize::from(owners[lane])].depth_2;
-            slots[lane].children = Upper::<S, K>::new(isa, recent[lane]).depth_1(below, true);
         }
     }
 
     #[inline(always)]
     fn evaluate_tops<K: Kernel>(&mut self) {
-        let (isa, size, slots) = (self.isa, self.tops.size, self.slots.as_chunks::<WIDTH>().0);
-        for (clusters, slots) in self.tops.clusters[..size.div_ceil(WIDTH)].iter_mut().zip(slots) {
+        let (isa, tops, slots) = (self.isa, &mut self.tops, self.slots.as_chunks::<WIDTH>().0);
+        for vector in 0..tops.size.div_ceil(WIDTH) {
             // The paths in lanes `n` and `n + 8` share a vector.
-            let mut by_last = [[isa.zero(); 8]; 2];
+            let (slots, mut rows) = (&slots[vector], [[isa.zero(); 8]; 2]);
             for lane in 0..8 {
-                if lane < size {
-                    let children = isa.zip_halves(slots[lane].children, slots[lane + 8].children);
-                    [by_last[0][lane], by_last[1][lane]] = K::combine_halves(isa, children, 0);
-                }
+                [rows[0][lane], rows[1][lane]] =
+                    zip_halves(slots[lane].children, slots[lane + 8].children);
             }
-            for last in 0..2 {
-                let entries = isa.transpose(by_last[last]);
-                for x in 0..8 {
-                    clusters[2 * x + last] = entries[x];
-                }
-            }
+            let children = [Halves::transpose(rows[0]), Halves::transpose(rows[1])];
+            let recent = u16x16::load_array_ref(isa.0, &tops.recent[vector]);
+            let before = isa.less(isa.splat(u16::MAX / 2), recent);
+            K::combine_quad(isa, &children, before, &mut tops.clusters[vector]);
         }
     }
 }

@@ -4,15 +4,16 @@ use fearless_simd::prelude::*;
 use fearless_simd::u16x16;
 
 use super::paths::{Path, Paths};
+use super::root::ROOT;
 use super::upper::root_inputs;
-use crate::decoder::vector::kernel::{Cluster, Kernel, hand_up};
+use crate::decoder::vector::halves::Halves;
+use crate::decoder::vector::isa::Isa;
+use crate::decoder::vector::kernel::{Cluster, Kernel};
 use crate::decoder::vector::lanes::{Lanes, enabled, unrolled};
-use crate::decoder::vector::layers::{FIRST, Layers, MAX_DEPTHS, PAIR, Part};
+use crate::decoder::vector::layers::{FIRST, Layer, Layers, MAX_DEPTHS, PAIR, Part, Source};
 use crate::decoder::vector::schedule::BLOCK;
-use crate::decoder::vector::words::{Isa, Words};
+use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_with_capacity};
-
-const ROOT: usize = 4;
 
 /// The longest transform whose good paths stay clear of 16 bits without rebasing.
 const LONGEST_UNREBASED: usize = 4096;
@@ -24,10 +25,11 @@ const DEEP: usize = 10;
 /// The length times the paths from which the clusters take up to 4 MiB. Tests get there sooner.
 const LARGE: usize = if cfg!(test) { 1 << 14 } else { 1 << 19 };
 
-pub(super) struct Lower<S: Isa, K: Kernel> {
+pub(super) struct Lower<S: Isa, H: Halves<S>, K: Kernel> {
     isa: Words<S>,
     length: usize,
-    pub layers: Layers<Words<S>, K>,
+    root: Layer<Words<S>, K>,
+    pub layers: Layers<Words<S, H>, K>,
     /// The layers above this depth lack the cluster for their current pair of steps. Clusters are
     /// computed on demand, so a frozen block costs almost nothing.
     stale: usize,
@@ -38,16 +40,22 @@ pub(super) struct Lower<S: Isa, K: Kernel> {
     turns: Vec<u16>,
 }
 
-impl<S: Isa, K: Kernel> Lower<S, K> {
+impl<S: Isa, H: Halves<S>, K: Kernel> Lower<S, H, K> {
     pub fn new(isa: Words<S>, length: usize, list: usize) -> Result<Self> {
         let slots = |depth| if depth < DEEP { list } else { (LARGE / length).clamp(1, list) };
-        let (layers, turns) = (Layers::new(isa, length, list, slots)?, try_with_capacity(list)?);
-        Ok(Self { isa, length, layers, stale: 0, base: 0, holders: None, turns })
+        let layers = Layers::new(Words::new(isa.0), length, ROOT + 1, list, slots)?;
+        let (root, turns) = (Layer::new(isa, list, list)?, try_with_capacity(list)?);
+        Ok(Self { isa, length, root, layers, stale: 0, base: 0, holders: None, turns })
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        self.root.memory_bytes() + self.layers.memory_bytes()
     }
 
     #[inline(always)]
     pub fn start(&mut self) {
         (self.stale, self.base, self.holders) = (MAX_DEPTHS, 0, None);
+        (self.root.before[0], self.root.first[0]) = (0, 0);
         self.layers.start();
     }
 
@@ -65,6 +73,14 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
         let mut end = std::mem::take(&mut self.stale).min(self.layers.leaf_depth);
         if end >= DEEP {
             end = self.evaluate_deep(paths, step, end);
+        }
+        if end > ROOT + 1 {
+            // A few paths at a time go up, so each layer finds its children in the first cache.
+            let top = if self.length > LONGEST_UNREBASED { REBASED + 1 } else { ROOT };
+            for lanes in paths.live.chunks((16 >> (end - ROOT - 1)).max(1)) {
+                self.evaluate_layers(paths, lanes, step, top..end, MAX_DEPTHS);
+            }
+            end = top;
         }
         if end > ROOT {
             self.evaluate_layers(paths, &paths.live, step, ROOT..end, MAX_DEPTHS);
@@ -92,12 +108,20 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
                     let pair = if is_shared_below { 0 } else { path.owner(PAIR, depth + 1) };
                     let out = if depth >= shared { 0 } else { lane.into() };
                     Part {
+                        tile: None,
                         out,
                         before: path.owner(PAIR, depth),
                         below: [path.owner(FIRST, depth + 1), pair],
                     }
                 });
-                self.layers.evaluate(depth, step, None, parts);
+                let (isa, root, layers) = (self.isa, &mut self.root, &mut self.layers);
+                // Each source gets a loop of its own.
+                match layers.source(depth + 1, step) {
+                    _ if depth > ROOT => layers.evaluate(depth, step, None, parts),
+                    Source::Even => root.evaluate(isa, layers, Source::Even, parts),
+                    Source::Odd => root.evaluate(isa, layers, Source::Odd, parts),
+                    Source::Leaves(step) => root.evaluate(isa, layers, Source::Leaves(step), parts),
+                }
                 if depth == REBASED && self.length > LONGEST_UNREBASED {
                     self.rebase(lanes);
                 }
@@ -109,15 +133,16 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
     /// decision.
     #[inline(always)]
     fn rebase(&mut self, lanes: &[u16]) {
-        let slots = self.layers.at[REBASED].stored.as_chunks_mut::<{ 1 << (REBASED - ROOT) }>().0;
+        let (isa, count) = (Words::<S, H>::new(self.isa.0), 2 / H::PARTS);
+        let stored = &mut self.layers.at[REBASED].stored[..];
         self.base = 0;
-        for vector in 0..1 << (REBASED - ROOT) {
-            let mut shared = self.isa.never();
+        for vector in 0..count {
+            let mut shared = isa.never();
             for &lane in lanes {
-                shared = shared.min(self.isa.least(slots[usize::from(lane)][vector].as_ref()));
+                shared = shared.min(isa.least(stored[usize::from(lane) * count + vector].as_ref()));
             }
             for &lane in lanes {
-                for entry in slots[usize::from(lane)][vector].as_mut() {
+                for entry in stored[usize::from(lane) * count + vector].as_mut() {
                     *entry -= shared;
                 }
             }
@@ -164,21 +189,7 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
     /// What the sixteen nodes at depth 4 hand up to a path, for the block that starts at `step`.
     #[inline(always)]
     pub fn hand_up(&self, path: &Path, step: usize) -> Cluster<Words<S>> {
-        let (isa, layer, is_past) = (self.isa, &self.layers.at[ROOT], step > self.last_block());
-        let stored = layer.stored[path.owner(PAIR, ROOT)].as_ref();
-        if step >> ROOT & 1 == 0 && !is_past {
-            return hand_up(isa, K::entries(ROOT), false, stored, isa.zero());
-        }
-        let first = isa.expand(layer.first[path.owner(FIRST, ROOT)]);
-        let nodes = hand_up(isa, K::entries(ROOT), true, stored, first);
-        if !is_past {
-            return nodes;
-        }
-        // One more input is known, and those after the next can only be 0.
-        let (second, mut last) = (isa.expand(root_inputs::<K>(path.history)), [isa.never(); 8]);
-        (last[0], last[4]) =
-            (isa.pick(second, [nodes[0], nodes[4]]), isa.pick(second, [nodes[2], nodes[6]]));
-        last
+        self.root.hand_up(self.isa, path, step >> ROOT & 1 == 1, step > self.last_block())
     }
 
     /// Passes the inputs of the block that starts at `step` down, as far as they complete a pair. A
@@ -191,13 +202,17 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
         let (isa, complete) = (self.isa, ROOT + (step >> ROOT).trailing_ones() as usize);
         let live = if alone.is_some() { &paths.live[..1] } else { &paths.live };
         let (lanes, by_lane) = (live.iter().map(|&lane| usize::from(lane)), &mut paths.by_lane[..]);
-        let inputs = self.layers.inputs(ROOT, complete > ROOT);
+        let inputs = self.root.inputs(complete > ROOT);
         for lane in lanes.clone() {
             inputs[lane] = alone.unwrap_or_else(|| root_inputs::<K>(by_lane[lane].history));
         }
+        if complete > ROOT {
+            let paths = lanes.clone().map(|lane| (lane, &by_lane[lane]));
+            self.root.end_pair::<H>(paths, self.layers.at[ROOT + 1].inputs(complete > ROOT + 1));
+        }
         // The first layers are spelt out, as their loops would be over before they pay.
         let end = complete.min(self.layers.leaf_depth + 1);
-        unrolled!(depths in [4..end.min(5), 5..end.min(6), 6..end.min(7), 7..end] {
+        unrolled!(depths in [5..end.min(6), 6..end.min(7), 7..end] {
             for depth in depths {
                 let owners = |lane: usize| by_lane[lane].owners[depth].map(usize::from);
                 let slots = lanes.clone().map(|lane| (lane, owners(lane)));
@@ -221,6 +236,6 @@ impl<S: Isa, K: Kernel> Lower<S, K> {
 
 /// The sum of the lanes.
 #[inline(always)]
-pub(super) fn total<S: Isa>(values: u16x16<S>) -> u32 {
+pub(super) fn total<S: Isa>(values: impl Halves<S>) -> u32 {
     values.as_slice().iter().map(|&value| u32::from(value)).sum()
 }

@@ -12,34 +12,34 @@ mod guess;
 mod list;
 mod lower;
 mod paths;
+mod root;
 mod tops;
 mod upper;
 
-use fearless_simd::prelude::*;
-
-use self::contest::WIDTH;
 use self::list::List;
 use self::lower::{Lower, total};
 use self::paths::Paths;
 use self::tops::Cut;
 use super::engine::{Engine, GeneralEngine, Keep};
+use super::halves::Halves;
+use super::isa::Isa;
 use super::kernel::{Kernel, NEVER};
 use super::lanes::{Lanes, enabled};
 use super::quantise::{Frame, Levels, quantise};
 use super::schedule::Schedule;
-use super::words::{Isa, Words};
+use super::words::Words;
 use crate::code::Code;
 use crate::error::Result;
 
-pub(super) struct SingleEngine<S: Isa, K: Kernel> {
+pub(super) struct SingleEngine<S: Isa, H: Halves<S>, K: Kernel> {
     isa: Words<S>,
     schedule: Schedule,
-    lower: Lower<S, K>,
+    lower: Lower<S, H, K>,
     paths: Paths<S>,
     list: List<S>,
 }
 
-impl<S: Isa, K: Kernel> SingleEngine<S, K> {
+impl<S: Isa, H: Halves<S>, K: Kernel> SingleEngine<S, H, K> {
     pub fn new(isa: Words<S>, code: &Code, list: usize) -> Result<Self> {
         let schedule = Schedule::new(code, K::FIRST_STEP)?;
         let lower = Lower::new(isa, code.transform_length(), list)?;
@@ -54,12 +54,12 @@ impl<S: Isa, K: Kernel> SingleEngine<S, K> {
 
     /// Decodes the frame. No path that ends past `limit` is of interest.
     #[inline(always)]
-    fn decode_blocks(&mut self, limit: Option<u32>) {
+    fn decode_blocks(&mut self, limit: Option<u32>, pilot: &[u64]) {
         let (isa, blocks, mut index) = (self.isa, self.schedule.blocks.len(), 0);
         while index < blocks && !self.paths.live.is_empty() {
             let Self { schedule, lower, paths, list, .. } = self;
             if paths.live.len() == 1 && list.tops.cut != Cut::Nothing {
-                index = alone::decode(isa, schedule, index, list.tops.cut, paths, lower);
+                index = alone::decode(isa, schedule, index, list.tops.cut, pilot, paths, lower);
             }
             let Some(&block) = schedule.blocks.get(index) else { break };
             index += 1;
@@ -96,12 +96,12 @@ impl<S: Isa, K: Kernel> SingleEngine<S, K> {
 
     /// The penalty of a codeword, if no value costs more than `cap`.
     fn penalty(&self, codeword: &[u64], cap: u16) -> u32 {
-        let (isa, layers, mut sum) = (self.isa, &self.lower.layers, 0);
+        let (isa, layers, mut sum) = (Words::<S, H>::new(self.isa.0), &self.lower.layers, 0);
         enabled!(isa, {
-            for (order, word) in layers.order.chunks(64 / WIDTH).zip(codeword) {
+            for (order, word) in layers.order.chunks(64 / H::LEN).zip(codeword) {
                 let (word, mut costs) = (word.reverse_bits(), isa.zero());
                 for (part, &place) in order.iter().enumerate() {
-                    let bits = isa.expand((word >> (part * WIDTH)) as u16);
+                    let bits = isa.arrange(isa.expand(H::first_bits(word >> (part * H::LEN))));
                     costs = costs
                         .saturating_add(isa.pick(bits, layers.costs[usize::from(place)]).min(cap));
                 }
@@ -112,13 +112,13 @@ impl<S: Isa, K: Kernel> SingleEngine<S, K> {
     }
 }
 
-impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
+impl<S: Isa, H: Halves<S>, K: Kernel> Engine for SingleEngine<S, H, K> {
     fn places(&self, _list: usize, _keep: Keep) -> usize {
         1
     }
 
     fn load(&mut self, _place: usize, frame: Frame) -> Levels {
-        let (isa, known) = (self.isa, frame.sent.end..frame.soft.len());
+        let (isa, known) = (Words::<S, H>::new(self.isa.0), frame.sent.end..frame.soft.len());
         let (costs, order) = (&mut self.lower.layers.costs[..], &self.lower.layers.order[..]);
         let levels = enabled!(
             isa,
@@ -127,17 +127,20 @@ impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
                 frame,
                 #[inline(always)]
                 |block, levels, negative| {
-                    let (zero, one) = ((levels & !negative).split(), (levels & negative).split());
-                    let [low, high] = order.as_chunks().0[block].map(usize::from);
-                    costs[low] = [isa.arrange(zero.0), isa.arrange(one.0)];
-                    costs[high] = [isa.arrange(zero.1), isa.arrange(one.1)];
+                    let (zero, one) = ((levels & !negative).parts(), (levels & negative).parts());
+                    for part in (0..2).step_by(H::PARTS) {
+                        let both = [H::join([zero[part], zero[1]]), H::join([one[part], one[1]])];
+                        costs[usize::from(order[(2 * block + part) / H::PARTS])] =
+                            [isa.arrange(both[0]), isa.arrange(both[1])];
+                    }
                 },
             )
         );
         enabled!(isa, {
-            for vector in known.start / WIDTH..known.end / WIDTH {
-                let is_known = u16::MAX << known.start.saturating_sub(vector * WIDTH);
-                costs[usize::from(order[vector])][1] |= isa.expand(is_known);
+            for vector in known.start / H::LEN..known.end / H::LEN {
+                let is_known =
+                    H::first_bits(u64::MAX << known.start.saturating_sub(vector * H::LEN));
+                costs[usize::from(order[vector])][1] |= isa.arrange(isa.expand(is_known));
             }
         });
         levels
@@ -149,14 +152,19 @@ impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
             _ if list == 1 => (Cut::Rivals, None, None),
             Keep::All => (Cut::Nothing, None, None),
             Keep::Contenders => (Cut::Nothing, tail, None),
-            Keep::RivalsOf(word) => (Cut::Nothing, tail, Some(self.penalty(word, NEVER))),
+            Keep::RivalsOf { codeword, .. } => {
+                (Cut::Nothing, tail, Some(self.penalty(codeword, NEVER)))
+            }
             Keep::Within(margin) => (Cut::Behind(margin.into()), None, None),
         };
         enabled!(self.isa, {
             self.lower.start();
             self.paths.start();
             self.list.tops.start(list, cut, tail);
-            self.decode_blocks(limit);
+            self.decode_blocks(
+                limit,
+                if let Keep::RivalsOf { inputs, .. } = keep { inputs } else { &[] },
+            );
         })
     }
 
@@ -173,7 +181,7 @@ impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
     }
 
     fn inputs(&self, lane: u16, inputs: &mut [u64]) {
-        self.paths.trace(&self.schedule, lane.into(), inputs);
+        enabled!(self.isa, self.paths.trace(&self.schedule, lane.into(), inputs));
     }
 
     fn contradictions(&self, _place: usize, codeword: &[u64]) -> usize {
@@ -182,13 +190,13 @@ impl<S: Isa, K: Kernel> Engine for SingleEngine<S, K> {
 
     fn memory_bytes(&self) -> usize {
         self.schedule.memory_bytes()
-            + self.lower.layers.memory_bytes()
+            + self.lower.memory_bytes()
             + self.paths.memory_bytes()
             + self.list.memory_bytes()
     }
 }
 
-impl<S: Isa, K: Kernel> GeneralEngine for SingleEngine<S, K> {
+impl<S: Isa, H: Halves<S>, K: Kernel> GeneralEngine for SingleEngine<S, H, K> {
     fn refit(&mut self, code: &Code) {
         self.schedule.refit(code);
     }

@@ -5,14 +5,15 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{mask16x16, u16x16};
 
+use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::lanes::{Lanes, enabled};
 use crate::decoder::vector::layers::{MAX_DEPTHS, Owners};
 use crate::decoder::vector::schedule::{BLOCK, Block, Rule, Schedule};
-use crate::decoder::vector::words::{Isa, Words};
+use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec, try_with_capacity};
 
 /// The steps between two entries of the record.
-const STRETCH: usize = 32;
+const STRETCH: usize = 64;
 
 /// The inputs of the last 64 steps, the latest highest.
 #[derive(Clone, Copy, Default)]
@@ -50,7 +51,7 @@ impl Path {
 
 #[derive(Clone, Copy, Default)]
 struct Stretch {
-    inputs: u32,
+    inputs: u64,
     origin: u16,
 }
 
@@ -151,32 +152,28 @@ impl<S: Isa> Paths<S> {
             let row = &mut self.record[block.start / STRETCH * by_lane.len()..][..by_lane.len()];
             for &lane in &self.live {
                 let path = &mut by_lane[usize::from(lane)];
-                let (inputs, origin) = (path.history.latest(STRETCH) as u32, path.origin);
+                let (inputs, origin) = (path.history.0, path.origin);
                 (row[usize::from(lane)], path.origin) = (Stretch { inputs, origin }, lane);
             }
         }
     }
 
     /// Writes the inputs of the path that ended in `lane`.
+    #[inline(always)]
     pub fn trace(&self, schedule: &Schedule, lane: usize, inputs: &mut [u64]) {
         let (first, last) = (&schedule.blocks[0], &schedule.blocks[schedule.blocks.len() - 1]);
         let Path { history, mut origin, .. } = self.by_lane[lane];
+        let (start, end) = (first.start / STRETCH, last.start / STRETCH);
         inputs.fill(0);
-        let mut write = |row: usize, steps: u64| {
-            if let Some(word) = inputs.get_mut(row / 2) {
-                *word |= u64::from((steps >> schedule.first_step) as u32) << (32 * (row % 2));
-            }
-        };
-        // The inputs from the start of a stretch on.
         let mut later = history.latest(last.start % STRETCH + BLOCK);
-        write(last.start / STRETCH, later);
-        for row in (first.start / STRETCH..last.start / STRETCH).rev() {
-            let stretch = self.record[row * self.by_lane.len() + usize::from(origin)];
-            (later, origin) = (later << STRETCH | u64::from(stretch.inputs), stretch.origin);
-            write(row, later);
+        if let Some(word) = inputs.get_mut(end) {
+            *word = (later >> schedule.first_step).reverse_bits();
         }
-        for word in inputs {
-            *word = word.reverse_bits();
+        for row in (start..end).rev() {
+            let stretch = self.record[row * self.by_lane.len() + usize::from(origin)];
+            let steps = u128::from(later) << STRETCH | u128::from(stretch.inputs);
+            inputs[row] = ((steps >> schedule.first_step) as u64).reverse_bits();
+            (later, origin) = (stretch.inputs, stretch.origin);
         }
     }
 }

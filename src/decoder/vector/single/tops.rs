@@ -5,9 +5,10 @@ use fearless_simd::u16x16;
 
 use super::contest::{Entrants, WIDTH, WORST, run};
 use super::paths::Paths;
+use crate::decoder::vector::isa::{Isa, Least};
 use crate::decoder::vector::lanes::{Lanes, enabled, step, unrolled};
 use crate::decoder::vector::schedule::{BLOCK, QUAD, Rule, Schedule};
-use crate::decoder::vector::words::{Isa, Words};
+use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec};
 
 /// Which paths end although the list has room for them.
@@ -184,7 +185,7 @@ impl<S: Isa> Quad<'_, S> {
                 (u16x16::load_array(isa.0, self.recent[vector]) | input).to_array();
             // A thinned list has one vector.
             if let (Cut::Behind(margin), 1) = (cut, self.recent.len()) {
-                let best = (isa.0.least_lane(zero.min(one) | entrants.idle) >> 16) as u16;
+                let best = Least::of(zero.min(one) | entrants.idle).value();
                 cutoff = best.saturating_add(margin).min(WORST);
             }
             entrants.enter(isa, [zero.min(one), zero.max(one)], cutoff);

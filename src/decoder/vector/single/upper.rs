@@ -2,158 +2,157 @@
 //!
 //! Here each half of a vector holds the whole cluster that one node hands up, and the kernel is made
 //! of shuffles. The children of node `n` at `depth` are the nodes `n` and `n + 2^depth` below. No
-//! inputs are stored, as they are all sums of the path's latest.
+//! inputs are stored, as they are all sums of the path's latest. A vector of stored clusters
+//! comes as two, by their last input.
 
-use fearless_simd::prelude::*;
-use fearless_simd::u16x16;
+use std::marker::PhantomData;
 
 use super::paths::History;
-use crate::decoder::vector::kernel::{Cluster, Kernel};
+use crate::decoder::vector::halves::Halves;
+use crate::decoder::vector::isa::Isa;
+use crate::decoder::vector::kernel::Kernel;
 use crate::decoder::vector::lanes::step;
-use crate::decoder::vector::words::{Isa, Permutation, Words};
-
-/// The stored clusters of two nodes, in two parts by their last input.
-pub(super) type Stored<S> = [u16x16<S>; 2];
+use crate::decoder::vector::words::Words;
 
 /// For each of the latest four bytes of a history, what it adds to the latest input of every node
-/// down to depth 4, if those have just been decided. Node `n` at `depth` has bit `2^depth + n`.
-type InputTables = [[u32; 256]; 4];
-
-const fn input_tables(is_convolutional: bool) -> InputTables {
-    /// The latest inputs of a layer. They follow from the latest three of the layer above.
-    const fn inputs(is_convolutional: bool, depth: u32, history: u32) -> u32 {
-        if depth == 0 {
-            return history >> 31;
-        }
-        let parents = 1 << (depth - 1);
-        let second = inputs(is_convolutional, depth - 1, history);
-        let first = inputs(is_convolutional, depth - 1, history << parents);
-        let before = inputs(is_convolutional, depth - 1, history << (2 * parents));
-        match is_convolutional {
-            true => (before ^ first ^ second) | (first ^ second) << parents,
-            false => (first ^ second) | second << parents,
-        }
-    }
-
-    let mut tables = [[0; 256]; 4];
-    let mut entry: usize = 0;
-    while entry < 4 * 256 {
-        let (table, byte, mut depth) = (entry / 256, entry % 256, 0);
-        if byte.count_ones() > 1 {
-            tables[table][byte] =
-                tables[table][byte & (byte - 1)] ^ tables[table][1 << byte.trailing_zeros()];
-        }
-        while byte.count_ones() == 1 && depth <= 4 {
-            let history = (byte as u32) << (24 - 8 * table);
-            tables[table][byte] |= inputs(is_convolutional, depth, history) << (1 << depth);
-            depth += 1;
-        }
-        entry += 1;
-    }
-    tables
+/// down to depth 4, if those have just been decided.
+struct InputTables {
+    /// Nodes `2v` and `2v + 1` of a depth have the low half of nibble `2^(depth - 1) + v`.
+    upper: [[u32; 256]; 4],
+    root: [[u16; 256]; 4],
 }
 
-/// The latest inputs of the nodes that this many bytes of the top's `recent` inputs reach.
-#[inline(always)]
-fn latest_inputs<K: Kernel>(recent: u32, bytes: usize) -> u32 {
-    static TABLES: [InputTables; 2] = [input_tables(false), input_tables(true)];
-    let mut inputs = 0;
-    for byte in 0..bytes {
-        let value = (recent >> (24 - 8 * byte)) as u8;
-        inputs ^= TABLES[usize::from(K::IS_CONVOLUTIONAL)][byte][usize::from(value)];
+impl InputTables {
+    const fn new(is_convolutional: bool) -> Self {
+        /// The latest inputs of a layer. They follow from the latest three of the layer above.
+        const fn inputs(is_convolutional: bool, depth: u32, history: u32) -> u32 {
+            if depth == 0 {
+                return history >> 31;
+            }
+            let parents = 1 << (depth - 1);
+            let second = inputs(is_convolutional, depth - 1, history);
+            let first = inputs(is_convolutional, depth - 1, history << parents);
+            let before = inputs(is_convolutional, depth - 1, history << (2 * parents));
+            match is_convolutional {
+                true => (before ^ first ^ second) | (first ^ second) << parents,
+                false => (first ^ second) | second << parents,
+            }
+        }
+
+        let (mut tables, mut entry) = (Self { upper: [[0; 256]; 4], root: [[0; 256]; 4] }, 0);
+        while entry < 4 * 256 {
+            let (table, byte, mut nibble) = (entry / 256, entry % 256, 1_u32);
+            let history = (byte as u32) << (24 - 8 * table);
+            while nibble < 8 {
+                let nodes = inputs(is_convolutional, nibble.ilog2() + 1, history);
+                let vector = nibble - (1 << nibble.ilog2());
+                tables.upper[table][byte] |= (nodes >> (2 * vector) & 3) << (4 * nibble);
+                nibble += 1;
+            }
+            let (nodes, mut lane) = (inputs(is_convolutional, 4, history), 0);
+            while lane < 16 {
+                tables.root[table][byte] |= (nodes as u16 >> (lane % 8 * 2 + lane / 8) & 1) << lane;
+                lane += 1;
+            }
+            entry += 1;
+        }
+        tables
     }
-    inputs
+
+    #[inline(always)]
+    fn of<K: Kernel>() -> &'static Self {
+        static TABLES: [InputTables; 2] = [InputTables::new(false), InputTables::new(true)];
+        &TABLES[usize::from(K::IS_CONVOLUTIONAL)]
+    }
 }
 
 /// The inputs of the nodes at depth 4, after a block.
 #[inline(always)]
 pub(super) fn root_inputs<K: Kernel>(history: History) -> u16 {
-    (latest_inputs::<K>(history.latest(32) as u32, 4) >> 16) as u16
+    let (tables, mut inputs) = (&InputTables::of::<K>().root, 0);
+    for byte in 0..4 {
+        inputs ^= tables[byte][usize::from((history.0 >> (56 - 8 * byte)) as u8)];
+    }
+    inputs
 }
 
-/// The top layers of one path at one step.
+/// The top layers of a vector's paths at one step.
 #[derive(Clone, Copy)]
-pub(super) struct Upper<S: Isa, K> {
+pub(super) struct Upper<S: Isa, H, K> {
     isa: Words<S>,
-    /// The inputs of the last 16 steps, the latest highest.
-    recent: u16,
-    kernel: std::marker::PhantomData<fn() -> K>,
+    /// Each path's inputs of the last 16 steps, the latest highest.
+    recent: [u16; 2],
+    types: PhantomData<fn() -> (H, K)>,
 }
 
-impl<S: Isa, K: Kernel> Upper<S, K> {
+impl<S: Isa, H: Halves<S>, K: Kernel> Upper<S, H, K> {
     #[inline(always)]
-    pub fn new(isa: Words<S>, recent: u16) -> Self {
-        Self { isa, recent, kernel: std::marker::PhantomData }
+    pub fn new(isa: Words<S>, recent: [u16; 2]) -> Self {
+        Self { isa, recent, types: PhantomData }
     }
 
     /// Depth 3 for a block, from what depth 4 hands up.
     #[inline(always)]
-    pub fn depth_3(&self, below: Cluster<Words<S>>) -> [Stored<S>; 4] {
+    pub fn depth_3(&self, below: [H; 8]) -> [H; 8] {
         // Arıkan's nodes have one input here. The other two cost nothing.
         let mut entries = below;
         for x in 0..8 {
             entries[x] = below[x * K::entries(4) / 8];
         }
-        let nodes = step!(self.isa, self.isa.transpose(entries));
-        [
-            self.combine(3, 0, [nodes[0], nodes[4]]),
-            self.combine(3, 1, [nodes[1], nodes[5]]),
-            self.combine(3, 2, [nodes[2], nodes[6]]),
-            self.combine(3, 3, [nodes[3], nodes[7]]),
-        ]
+        self.combine(3, step!(self.isa, H::transpose(entries)))
     }
 
     /// Depth 2 for the first or the second half of a block.
     #[inline(always)]
-    pub fn depth_2(&self, below: &[Stored<S>; 4], odd: bool) -> [Stored<S>; 2] {
-        let nodes = self.hand_up(3, below, odd);
-        [self.combine(2, 0, [nodes[0], nodes[2]]), self.combine(2, 1, [nodes[1], nodes[3]])]
+    pub fn depth_2(&self, below: &[H; 8], odd: bool) -> [H; 4] {
+        self.combine(2, self.hand_up(3, below, odd))
     }
 
-    /// What depth 1 hands up for the first or the second quad of a half, as if the top's last input
-    /// had been 0.
+    /// What depth 1 hands up for the first or the second quad of a half.
     #[inline(always)]
-    pub fn depth_1(&self, below: &[Stored<S>; 2], odd: bool) -> u16x16<S> {
-        let [zero, one] = self.combine(1, 0, self.hand_up(2, below, odd));
-        const SAME: &Permutation = &Permutation::new([0, 1, 2, 3, 4, 5, 6, 7]);
-        self.isa.permute(
-            zero.min(one),
-            SAME,
-            u32::from(K::IS_CONVOLUTIONAL && self.recent >> 15 == 1),
-        )
+    pub fn depth_1(&self, below: &[H; 4], odd: bool) -> H {
+        let [zero, one] = self.combine(1, self.hand_up(2, below, odd));
+        zero.min(one)
     }
 
     #[inline(always)]
-    fn combine(&self, depth: usize, vector: usize, children: [u16x16<S>; 2]) -> Stored<S> {
-        step!(self.isa, K::combine_halves(self.isa, children, self.inputs(depth, vector)))
+    fn combine<const N: usize>(&self, depth: usize, children: [H; N]) -> [H; N] {
+        let mut stored = children;
+        for vector in 0..N / 2 {
+            let (children, before) =
+                ([children[vector], children[vector + N / 2]], self.inputs(depth, vector));
+            [stored[2 * vector], stored[2 * vector + 1]] =
+                step!(self.isa, K::combine_halves(children, before));
+        }
+        stored
     }
 
     #[inline(always)]
-    fn hand_up<const N: usize>(
-        &self,
-        depth: usize,
-        stored: &[Stored<S>; N],
-        odd: bool,
-    ) -> [u16x16<S>; N] {
-        let mut nodes = [stored[0][0]; N];
+    fn hand_up<const N: usize>(&self, depth: usize, stored: &[H], odd: bool) -> [H; N] {
+        let mut nodes = [stored[0]; N];
         for vector in 0..N {
-            let [zero, one] = stored[vector];
+            let (zero, one) = (stored[2 * vector], stored[2 * vector + 1]);
             nodes[vector] = match odd {
                 false => zero.min(one),
-                true => {
-                    let inputs = self.inputs(depth, vector);
-                    step!(self.isa, self.isa.pick_halves(inputs, self.isa.0.zip(1, zero, one)))
-                }
+                true => step!(self.isa, {
+                    let [low, high] = zero.zip(one, 1);
+                    low.pick(high, self.inputs(depth, vector))
+                }),
             };
         }
         nodes
     }
 
-    /// The latest inputs of the two nodes in a vector, as the lowest bits. They are `before` at an even
+    /// The latest inputs of the nodes in a vector, as the lowest bits. They are `before` at an even
     /// step, and `first` at an odd one.
     #[inline(always)]
     fn inputs(&self, depth: usize, vector: usize) -> u32 {
-        let bytes = if depth == 3 { 2 } else { 1 };
-        latest_inputs::<K>(u32::from(self.recent) << 16, bytes) >> ((1 << depth) + 2 * vector)
+        let (tables, mut inputs) = (&InputTables::of::<K>().upper, 0);
+        for path in 0..H::PARTS {
+            let [latest, earlier] = self.recent[path].to_be_bytes().map(usize::from);
+            let earlier = if depth == 3 { tables[1][earlier] } else { 0 };
+            inputs += (tables[0][latest] ^ earlier) << (2 * path);
+        }
+        inputs >> (4 * ((1 << (depth - 1)) + vector))
     }
 }
