@@ -58,13 +58,14 @@ impl Crc {
 
 /// The CRC of the payload padded with zeros to whole bytes.
 fn checksum(engine: &Engine, words: &[u64], payload_bits: usize) -> u32 {
-    // Whole blocks of the table are fastest, and leading zeros change nothing.
-    let (mut digest, mut carry) = (engine.digest(), 0);
-    let padding = (payload_bits.next_multiple_of(128) - payload_bits) as u32 / 8 * 8;
-    for pair in words[..bits::words_for(payload_bits)].chunks(2) {
-        let block = u128::from(pair[0]) << 64 | u128::from(pair.get(1).copied().unwrap_or(0));
-        digest.update(&(carry | block >> padding).to_be_bytes());
-        carry = block << 1 << (127 - padding);
+    let mut digest = engine.digest();
+    let mut buffer = [0; 64];
+    let mut left = payload_bits.div_ceil(8);
+    for chunk in words[..bits::words_for(payload_bits)].chunks(8) {
+        let bytes = &mut buffer[..left.min(64)];
+        bits::Layout::Packed.write(chunk, bytes);
+        digest.update(bytes);
+        left -= bytes.len();
     }
     digest.finalize()
 }
