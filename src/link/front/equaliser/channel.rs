@@ -135,17 +135,23 @@ impl Channel {
         for tap in (0..TAPS).filter(|&tap| !weighed[tap]) {
             self.powers[tap] = power(glances[tap].iter().copied().sum());
         }
+        let tails = self.tail_powers();
         for (tap, (weighed, glance)) in weighed.iter_mut().zip(glances).enumerate() {
             *weighed |= self.powers[tap] > 0.7 * ENTERING
-                || self.tail_power(tap) > TAIL_POWER
+                || tails[tap] > TAIL_POWER
                 || glance.iter().copied().map(power).sum::<f32>() > GLANCES as f32 + ENTERING;
         }
     }
 
-    /// The mean power of the taps around `tap`, without the strong ones' excess.
-    fn tail_power(&self, tap: usize) -> f32 {
-        let around = &self.powers[tap.saturating_sub(TAIL_REACH)..TAPS.min(tap + TAIL_REACH + 1)];
-        around.iter().map(|power| power.min(STAYING)).sum::<f32>() / (2 * TAIL_REACH + 1) as f32
+    /// The mean power of the taps around each, without the strong ones' excess.
+    fn tail_powers(&self) -> [f32; TAPS] {
+        let (mut padded, mut tails) = ([0.0; TAPS + 2 * TAIL_REACH], [0.0; TAPS]);
+        let share = |power: f32| power.min(STAYING) / (2 * TAIL_REACH + 1) as f32;
+        padded[TAIL_REACH..][..TAPS].copy_from_slice(&self.powers.map(share));
+        for shifted in padded.windows(TAPS) {
+            tails.iter_mut().zip(shifted).for_each(|(tail, power)| *tail += power);
+        }
+        tails
     }
 
     /// The mean power that comes through `tap`.
@@ -254,8 +260,9 @@ impl Channel {
                 (shape[tap], self.powers[tap]) = (pull / weight, pull.norm_sqr() / weight);
             }
         }
+        let tails = self.tail_powers();
         for (tap, value) in shape.iter_mut().enumerate().filter(|&(tap, _)| weighed[tap]) {
-            let tail = self.tail_power(tap);
+            let tail = tails[tap];
             let least = if self.shape[tap] == Complex32::ZERO { ENTERING } else { STAYING };
             // Wiener's gain, for the power that the tap is expected to have.
             *value *= match self.powers[tap] {

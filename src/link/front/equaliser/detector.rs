@@ -5,7 +5,7 @@
 //! answers with what all its other samples say. With one tap this is exact.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8};
+use fearless_simd::{Level, dispatch, f32x8, f32x16};
 use num_complex::Complex32;
 
 use super::channel::{Channel, Evidence, GLANCES, Glance};
@@ -33,8 +33,6 @@ struct Row {
     /// each tap's own phase, and so does less harm to a tap at right angles.
     doubt: Lanes,
     skew: [Lanes; 2],
-    /// The rest, weighted for a glance.
-    probe: [Lanes; 2],
     /// Whether they send messages. If not, their symbols' means do not depend on them.
     is_deciding: bool,
 }
@@ -52,6 +50,8 @@ pub struct Detector {
     /// For each tap, `rows.len()` edges.
     edges: Vec<Edge>,
     is_joined: [bool; TAPS],
+    /// The parts of the rest, weighted for a glance.
+    probe: [Vec<Lanes>; 2],
 }
 
 impl Detector {
@@ -61,6 +61,7 @@ impl Detector {
             groups: 0,
             edges: try_vec(Edge::default(), TAPS * groups)?,
             is_joined: [false; TAPS],
+            probe: [try_vec([0.0; GROUP], groups)?, try_vec([0.0; GROUP], groups)?],
         })
     }
 
@@ -132,26 +133,26 @@ impl Detector {
         (channel, noise, symbols): (&Channel, &Noise, &Symbols),
         glances: &mut [Glance; TAPS],
     ) {
-        let (rows, window_groups) = (&mut self.rows[..self.groups], self.groups.div_ceil(GLANCES));
-        dispatch!(Level::new(), simd => for (window, rows) in rows.chunks_mut(window_groups).enumerate() {
+        let (rows, window_groups) = (&self.rows[..self.groups], self.groups.div_ceil(GLANCES));
+        let [re, im] = &mut self.probe;
+        dispatch!(Level::new(), simd => for (window, rows) in rows.chunks(window_groups).enumerate() {
             let (first, mut weights) = (window * window_groups, f32x8::splat(simd, 0.0));
-            for (row, group) in rows.iter_mut().zip(first..) {
+            for (row, group) in rows.iter().zip(first..) {
                 let common = Wide::splat(simd, channel.common()[group]);
                 let spread = load(simd, &row.doubt, 0) + load(simd, &noise.levels()[group], 0);
                 let (rest, weight) = (Wide::load(simd, &row.rest, 0), spread.approximate_recip());
-                row.probe = rest.times_conjugate(common).scale(weight).lanes();
+                [re[group], im[group]] = rest.times_conjugate(common).scale(weight).lanes();
                 let mean = Wide::load(simd, &symbols.mean, place(group, EARLY));
                 weights += common.power() * mean.power() * weight;
             }
             let weight = weights.reduce_sum();
+            let probe = [re[first..][..rows.len()].as_flattened(), im[first..][..rows.len()].as_flattened()];
             for (tap, glance) in glances.iter_mut().enumerate() {
-                let mut pull = Wide::splat(simd, Complex32::ZERO);
-                let [re, im] = symbols.mean.each_ref().map(|part| part[place(first, tap)..].as_chunks::<GROUP>().0);
-                for ((row, re), im) in rows.iter().zip(re).zip(im) {
-                    let mean = Wide { re: load(simd, re, 0), im: load(simd, im, 0) };
-                    pull = pull + Wide::load(simd, &row.probe, 0).times_conjugate(mean);
+                let mut pull = correlate(simd, probe, &symbols.mean[0][place(first, tap)..]);
+                if symbols.modulation == Modulation::Qpsk {
+                    pull -= Complex32::I * correlate(simd, probe, &symbols.mean[1][place(first, tap)..]);
                 }
-                glance[window] = Evidence { pull: pull.sum(), weight };
+                glance[window] = Evidence { pull, weight };
             }
         });
     }
@@ -261,6 +262,29 @@ impl Detector {
             }
         }
     }
+}
+
+/// The sum of whole groups of complex values, given in parts, times real ones.
+#[inline(always)]
+fn correlate<S: Simd>(simd: S, [re, im]: [&[f32]; 2], factors: &[f32]) -> Complex32 {
+    let [(re, re_rest), (im, im_rest), (factors, rest)] =
+        [re.as_chunks(), im.as_chunks(), factors[..re.len()].as_chunks()];
+    let mut sums = [f32x16::splat(simd, 0.0); 2];
+    for ((re, im), factors) in re.iter().zip(im).zip(factors) {
+        let factors = f32x16::load_array_ref(simd, factors);
+        sums = [
+            factors.mul_add(f32x16::load_array_ref(simd, re), sums[0]),
+            factors.mul_add(f32x16::load_array_ref(simd, im), sums[1]),
+        ];
+    }
+    let ((re_low, re_high), (im_low, im_high)) = (sums[0].split(), sums[1].split());
+    let mut sum = Wide { re: re_low + re_high, im: im_low + im_high };
+    if !rest.is_empty() {
+        sum = sum
+            + Wide { re: load(simd, re_rest, 0), im: load(simd, im_rest, 0) }
+                .scale(load(simd, rest, 0));
+    }
+    sum.sum()
 }
 
 impl Row {

@@ -6,6 +6,8 @@
 use std::f64::consts::TAU;
 use std::iter::Sum;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 use num_complex::{Complex32, Complex64};
 
 use super::lanes::GROUP;
@@ -33,12 +35,16 @@ impl Sum for Evidence {
     }
 }
 
+/// A value for each pace, and a spare one that fills the vector.
+type Paces<T = f64> = [T; PACES.len() + 1];
+
 /// One row of the factors L D Lᵀ of a matrix with five diagonals, and of the solution of L x = pull.
 #[derive(Clone, Copy, Default)]
 struct Row {
-    inverse: f64,
-    below: [f64; 2],
-    value: Complex64,
+    inverse: Paces,
+    below: [Paces; 2],
+    /// The real and the imaginary part.
+    value: [Paces; 2],
 }
 
 /// Each gain is `feedback` times the two before it plus fresh noise.
@@ -64,17 +70,15 @@ impl Process {
 }
 
 pub struct Smoother {
-    processes: [Process; PACES.len()],
+    processes: Paces<Process>,
     rows: Vec<Row>,
-    best: Vec<Row>,
 }
 
 impl Smoother {
     pub fn new(groups: usize) -> Result<Self> {
         Ok(Self {
-            processes: PACES.map(Process::new),
+            processes: std::array::from_fn(|pace| Process::new(PACES[pace % PACES.len()])),
             rows: try_vec(Row::default(), groups)?,
-            best: try_vec(Row::default(), groups)?,
         })
     }
 
@@ -91,55 +95,70 @@ impl Smoother {
         let weight = weight + variance.recip();
         let mut best = f64::from(pull.norm_sqr() / weight - (variance * weight).ln());
         let mut chosen = None;
-        for process in self.processes.into_iter().filter(|_| may_vary) {
-            let likelihood = factor(process, evidence, variance.into(), &mut self.rows);
-            if likelihood > best + MARGIN {
-                (best, chosen) = (likelihood, Some(process));
-                std::mem::swap(&mut self.rows, &mut self.best);
+        if may_vary {
+            let likelihoods =
+                dispatch!(Level::new(), simd => self.factor(simd, evidence, variance.into()));
+            for (pace, &likelihood) in likelihoods[..PACES.len()].iter().enumerate() {
+                if likelihood > best + MARGIN {
+                    (best, chosen) = (likelihood, Some(pace));
+                }
             }
         }
         match chosen {
             None => gains.fill(pull / weight),
-            Some(process) => {
+            Some(pace) => {
                 let mut later = [Complex64::ZERO; 2];
-                for (gain, row) in gains.iter_mut().zip(&self.best[..evidence.len()]).rev() {
-                    let value =
-                        row.value * row.inverse - later[0] * row.below[0] - later[1] * row.below[1];
+                for (gain, row) in gains.iter_mut().zip(&self.rows[..evidence.len()]).rev() {
+                    let value = Complex64::new(row.value[0][pace], row.value[1][pace])
+                        * row.inverse[pace]
+                        - later[0] * row.below[0][pace]
+                        - later[1] * row.below[1][pace];
                     later = [value, later[0]];
-                    let value = value * process.fresh * f64::from(variance);
+                    let value = value * self.processes[pace].fresh * f64::from(variance);
                     *gain = Complex32::new(value.re as f32, value.im as f32);
                 }
             }
         }
         best as f32
     }
-}
 
-/// Factors the process's precision plus the evidence's, both times the fresh noise, and returns the
-/// log-likelihood.
-fn factor(process: Process, evidence: &[Evidence], variance: f64, rows: &mut [Row]) -> f64 {
-    let (fresh, [a, b]) = (process.fresh * variance, process.feedback);
-    let (mut explained, mut log_determinant, mut product) = (0.0, 0.0, 1.0);
-    let [mut last, mut before] = [Row::default(); 2];
-    let mut last_beside = 0.0;
-    for (index, (row, group)) in rows.iter_mut().zip(evidence).enumerate() {
-        // A stationary process's precision differs from a Toeplitz matrix only in its corners.
-        let after = evidence.len() - 1 - index;
-        let diagonal = [1.0, 1.0 + a * a, 1.0 + a * a + b * b][index.min(after).min(2)];
-        let beside = if index == 0 || after == 1 { -a } else { a * b - a };
-        let pivot = diagonal + fresh * f64::from(group.weight) + b * before.below[1]
-            - last_beside * last.below[0];
-        last_beside = beside + b * last.below[0];
-        let inverse = pivot.recip();
-        let pull = Complex64::new(group.pull.re.into(), group.pull.im.into());
-        let value = pull - last.value * last.below[0] - before.value * before.below[1];
-        *row = Row { inverse, below: [last_beside * inverse, -b * inverse], value };
-        (last, before) = (*row, last);
-        explained += value.norm_sqr() * inverse;
-        product *= pivot;
-        if index % 32 == 31 {
-            (log_determinant, product) = (log_determinant + f64::ln(product), 1.0);
+    /// Factors each process's precision plus the evidence's, both times the fresh noise, and returns
+    /// the log-likelihoods.
+    #[inline(always)]
+    fn factor<S: Simd>(&mut self, simd: S, evidence: &[Evidence], variance: f64) -> Paces {
+        let fresh = f64x8::load_array(simd, self.processes.map(|process| process.fresh * variance));
+        let a = f64x8::load_array(simd, self.processes.map(|process| process.feedback[0]));
+        let b = f64x8::load_array(simd, self.processes.map(|process| process.feedback[1]));
+        let mut likelihoods = self.processes.map(|process| process.log_determinant);
+        let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+        let (mut explained, mut product, mut last_beside) = (zero, one, zero);
+        // Of the last two rows.
+        let (mut below, mut values) = ([[zero; 2]; 2], [[zero; 2]; 2]);
+        for (index, (row, group)) in self.rows.iter_mut().zip(evidence).enumerate() {
+            // A stationary process's precision differs from a Toeplitz matrix only in its corners.
+            let after = evidence.len() - 1 - index;
+            let diagonal = [one, one + a * a, one + a * a + b * b][index.min(after).min(2)];
+            let beside = if index == 0 || after == 1 { -a } else { a * b - a };
+            let (near, far) = (below[0][0], below[1][1]);
+            let pivot = diagonal + fresh * f64::from(group.weight) + b * far - last_beside * near;
+            last_beside = beside + b * near;
+            let inverse = one / pivot;
+            let re = one * f64::from(group.pull.re) - values[0][0] * near - values[1][0] * far;
+            let im = one * f64::from(group.pull.im) - values[0][1] * near - values[1][1] * far;
+            (below, values) =
+                ([[last_beside * inverse, -b * inverse], below[0]], [[re, im], values[0]]);
+            *row =
+                Row { inverse: *inverse, below: [*below[0][0], *below[0][1]], value: [*re, *im] };
+            explained += (re * re + im * im) * inverse;
+            product *= pivot;
+            if index % 32 == 31 || after == 0 {
+                likelihoods
+                    .iter_mut()
+                    .zip(*product)
+                    .for_each(|(sum, product)| *sum -= product.ln());
+                product = one;
+            }
         }
+        *(fresh * explained + f64x8::load_array(simd, likelihoods))
     }
-    fresh * explained + process.log_determinant - log_determinant - product.ln()
 }
