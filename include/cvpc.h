@@ -403,7 +403,8 @@ enum cvpc_status cvpc_burst_rx_new_with_waveform(const struct cvpc_code *code,
                                                  struct cvpc_burst_rx **out);
 
 // Takes complex samples as cvpc_packet_rx_receive takes symbols. A packet comes out as soon as its
-// burst's last sample is in. NaN, infinities and impulses count as missing samples.
+// burst's last sample is in, or up to 1024 symbols later if its preamble was lost. NaN, infinities
+// and impulses count as missing samples.
 enum cvpc_status cvpc_burst_rx_receive(struct cvpc_burst_rx *rx,
                                        const struct cvpc_complex *samples,
                                        size_t samples_len,

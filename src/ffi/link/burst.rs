@@ -169,7 +169,8 @@ pub unsafe extern "C" fn cvpc_burst_rx_new_with_waveform(
 }
 
 /// Takes complex samples as cvpc_packet_rx_receive takes symbols. A packet comes out as soon as its
-/// burst's last sample is in. NaN, infinities and impulses count as missing samples.
+/// burst's last sample is in, or up to 1024 symbols later if its preamble was lost. NaN, infinities
+/// and impulses count as missing samples.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cvpc_burst_rx_receive(
     rx: *mut cvpc_burst_rx,
