@@ -80,6 +80,37 @@ fn one_receiver_stands_every_kind_of_channel_and_their_mixtures() {
     }
 }
 
+/// A quick pass finds less in these than the code needs, as it does in a burst that is simply too weak.
+#[test]
+fn a_weak_burst_is_not_given_up_if_it_drifts_or_echoes() {
+    for (air, snr_db) in [("doppler", -1.0), ("doppler,rate=25", -1.0), ("echo", 0.5)] {
+        let lost = air_losses(&format!("{air} noise,snr={snr_db}"), 60);
+        assert!(lost <= 2, "{air}: {lost} of 60 lost");
+    }
+}
+
+#[test]
+fn a_burst_that_is_too_weak_counts_and_hides_no_stronger_one() {
+    let (mut random, (mut transmitter, mut receiver)) = (seeded(14), link("1024,512", 2));
+    let (mut sent, mut samples) = (Vec::new(), Vec::new());
+    for number in 0..20 {
+        let start = samples.len() + 600 + 80 * number;
+        samples.extend(burst(&mut transmitter, &random_bytes(&mut random, 48)));
+        // Every second one is overlapped.
+        if number % 2 == 0 {
+            sent.push(random_bytes(&mut random, 48));
+            let strong = burst(&mut transmitter, &sent[number / 2]);
+            samples.resize(start + strong.len(), Complex32::ZERO);
+            samples[start..].iter_mut().zip(strong).for_each(|(sum, part)| *sum += 2.5 * part);
+        }
+    }
+    samples.resize(samples.len() + 4000, Complex32::ZERO);
+    add_noise(&mut random, &mut samples, 2, -3.6);
+    assert_eq!(data(&receiver.all(&samples)), sent);
+    // A weak preamble is not always clear enough to count.
+    assert!((12..=20).contains(&receiver.counters().failed_frames), "{:?}", receiver.counters());
+}
+
 #[test]
 fn a_burst_is_found_in_a_room_where_no_single_path_is_strong() {
     let lost = air_losses("far-room noise,snr=20", 150);

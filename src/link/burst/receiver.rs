@@ -9,7 +9,7 @@ use crate::error::try_vec;
 use crate::link::frame::{FrameDecoder, RUN_BITS, sign};
 use crate::link::front::{
     Attempt, Candidate, Demodulator, Failures, Intake, Modulation, PilotSearch, Prior, RETRIES,
-    Reception, Search, Span, Track, has_faded, is_enough,
+    Reception, Search, Span, Track, has_faded, is_close, is_enough,
 };
 use crate::link::pulse::RAMP_SYMBOLS;
 use crate::link::reassembler::{Arrival, Reassembler};
@@ -24,6 +24,8 @@ const LEAD_SYMBOLS: usize = PREAMBLE_SYMBOLS;
 const MOST_SAMPLES: usize = 1 << 24;
 /// The strength of a candidate that may begin within a frame that decoded.
 const INTERRUPTING: f32 = 24.0;
+/// Below this Es/N0, what a quick pass finds may be a stronger signal on a drifting carrier.
+const FAINT: f32 = 0.3;
 
 /// The burst being demodulated.
 #[derive(Clone, Copy)]
@@ -49,11 +51,12 @@ struct Pass {
     /// The carrier in the first block.
     frequency: f64,
     snr_sum: f32,
+    least_snr: f32,
 }
 
 impl Pass {
     fn new(track: Track) -> Self {
-        Self { blocks: 0, track, end: 0, frequency: 0.0, snr_sum: 0.0 }
+        Self { blocks: 0, track, end: 0, frequency: 0.0, snr_sum: 0.0, least_snr: f32::MAX }
     }
 }
 
@@ -72,7 +75,7 @@ pub struct BurstReceiver {
     reassembler: Reassembler,
     failures: Failures,
     burst: Option<Burst>,
-    /// When the last frame that decoded ended.
+    /// When the last frame ended that decoded, or was surely there.
     heard_until: f64,
     rate: f32,
     /// A frame's runs, and the blocks that they are cut into.
@@ -261,7 +264,26 @@ impl BurstReceiver {
         if burst.frames == 0 && (!burst.is_likely || self.failures.covers(&burst.candidate)) {
             return false;
         }
-        let end = burst.pass.end;
+        if let Some(complete) = self.retry(&mut burst, has_guess) {
+            return complete;
+        }
+        if burst.frames > 0 || self.failures.add(&burst.candidate, self.intake.period()) {
+            self.reassembler.count_failed_frame();
+        }
+        self.reassembler.abandon();
+        false
+    }
+
+    /// Gives more effort to a frame whose quick pass has failed. Returns what [`Self::decode`] does.
+    fn retry(&mut self, burst: &mut Burst, mut has_guess: bool) -> Option<bool> {
+        let Pass { end, least_snr, track, .. } = burst.pass;
+        let is_matched = burst.candidate.is_matched_by(least_snr);
+        if is_matched && self.is_hopeless(burst) {
+            if burst.candidate.strength >= INTERRUPTING {
+                self.heard_until = track.time_of(self.frame_start(burst.frames + 1));
+            }
+            return None;
+        }
         for (attempt, guided) in RETRIES {
             if guided && !has_guess {
                 break;
@@ -270,18 +292,36 @@ impl BurstReceiver {
                 self.guess.copy_from_slice(self.decoder.best_guess());
             }
             burst.pass = Pass { end, ..Pass::new(burst.track) };
+            burst.pass.track.is_near = is_matched && least_snr >= FAINT;
             for _ in 0..self.blocks {
                 self.demodulate(burst.frames, &mut burst.pass, attempt, guided);
             }
-            if let Some(complete) = self.decode(&mut burst, &mut has_guess) {
-                return complete;
+            if let Some(complete) = self.decode(burst, &mut has_guess) {
+                return Some(complete);
             }
         }
-        if burst.frames > 0 || self.failures.add(&burst.candidate, self.intake.period()) {
-            self.reassembler.count_failed_frame();
+        None
+    }
+
+    /// Whether such a frame is simply too weak: it is far from decoding, on one steady path.
+    fn is_hopeless(&mut self, burst: &Burst) -> bool {
+        if is_close(&self.soft, self.rate) {
+            return false;
         }
-        self.reassembler.abandon();
-        false
+        // The first block has the most known symbols.
+        if self.blocks > 1 || burst.pass.least_snr < FAINT {
+            let mut pass = Pass { end: burst.pass.end, ..Pass::new(burst.track) };
+            self.demodulate(burst.frames, &mut pass, Attempt::Sweeping, false);
+            if pass.track.drifts() {
+                return false;
+            }
+        }
+        !self.demodulator.finds_more()
+    }
+
+    /// The number of a frame's first symbol in its burst.
+    fn frame_start(&self, frame: usize) -> i64 {
+        (PREAMBLE_SYMBOLS + frame * self.runs * RUN_SYMBOLS) as i64
     }
 
     /// The first run of `block`.
@@ -305,7 +345,7 @@ impl BurstReceiver {
     ) -> Reception {
         let (span, runs) = (self.span(frame, pass.blocks), self.run_of(pass.blocks));
         let symbols = (self.runs * RUN_SYMBOLS) as i64;
-        let start = PREAMBLE_SYMBOLS as i64 + frame as i64 * symbols;
+        let start = self.frame_start(frame);
         let prior = |symbol: i64| match symbol - start {
             _ if symbol < 0 => Prior::SILENT,
             ..0 if frame == 0 => Prior::known(PREAMBLE[symbol as usize]),
@@ -344,6 +384,7 @@ impl BurstReceiver {
         }
         pass.blocks += 1;
         pass.snr_sum += reception.snr;
+        pass.least_snr = pass.least_snr.min(reception.snr);
         reception
     }
 
@@ -366,7 +407,7 @@ impl BurstReceiver {
         let complete = self.reassembler.push(&frame, arrival);
         // A frame that lost its last quarter may still decode, with the next burst in its place.
         let frames = burst.frames + 1;
-        let next = self.span(frames, 0).first + LEAD_SYMBOLS as i64;
+        let next = self.frame_start(frames);
         self.heard_until = track.time_of(next);
         self.search.skip_to(track.time_of(next - (self.runs * RUN_SYMBOLS / 4) as i64));
         if self.reassembler.is_collecting() {

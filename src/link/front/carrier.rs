@@ -83,6 +83,8 @@ pub struct Clues<'a> {
     pub is_bpsk: bool,
     /// The symbol, counted from the middle, at which the frequency is nearly right.
     pub pivot: f64,
+    /// Whether the drift is known to be near the expected one.
+    pub is_near: bool,
 }
 
 /// A sweep, counted from the middle of the span.
@@ -111,6 +113,7 @@ pub struct Carrier {
     weights: Vec<f32>,
     shifted: Vec<Complex32>,
     undo: Vec<Complex32>,
+    undo_steps: Vec<Complex32>,
 }
 
 impl Carrier {
@@ -126,6 +129,7 @@ impl Carrier {
             weights: try_vec(0.0, symbols.div_ceil(GROUP))?,
             shifted: try_vec(Complex32::ZERO, symbols)?,
             undo: groups()?,
+            undo_steps: groups()?,
         })
     }
 
@@ -155,7 +159,9 @@ impl Carrier {
         let mut best = Fit { score: f32::MIN, ..Fit::default() };
         let stride = 2 * DRIFT_STEPS + 1;
         let strides = (MAX_DRIFT / self.drift_step() / f64::from(stride)).round() as i32;
-        for centre in outwards(if is_far { strides } else { 0 }).map(|index| index * stride) {
+        for centre in
+            outwards(if is_far && !clues.is_near { strides } else { 0 }).map(|index| index * stride)
+        {
             let coarse = self.drifting(centre).after(-clues.pivot);
             if centre == 0 {
                 self.sum_groups(symbols, clues);
@@ -216,23 +222,11 @@ impl Carrier {
     /// already free of, it charges for the whole drift.
     fn search(&mut self, pivot: f64, steps: i32, removed: Option<i32>) -> Fit {
         let mut best = Fit { score: f32::MIN, ..Fit::default() };
+        self.prepare_undo(self.drifting(1).after(-pivot));
+        self.undo_steps.fill(Complex32::ONE);
         for step in outwards(steps) {
             let drifting = self.drifting(step);
-            self.prepare_undo(drifting.after(-pivot));
-            let mut powers = [0.0; 2 * FREQUENCY_STEPS as usize + 1];
-            for tone in &self.tones[..self.tone_count] {
-                self.transform.values.fill(Complex32::ZERO);
-                for (index, value) in tone.undone(&self.undo, self.len).enumerate() {
-                    self.transform.values[index / 2] += value;
-                }
-                self.transform.run();
-                for (power, trial) in powers.iter_mut().zip(-FREQUENCY_STEPS..) {
-                    let bin = if tone.is_squared { trial } else { trial >> 1 };
-                    *power += self.transform.values[bin as usize % BINS].norm_sqr();
-                }
-            }
-            let trials = powers.into_iter().zip(-FREQUENCY_STEPS..);
-            let (significance, trial) = trials.fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a });
+            let (significance, trial) = vectorised!(self.try_drift(step > 0));
             // Fading and noise look like a little drift, so a drift must fit clearly better.
             let square = removed.map_or(0.0, |removed| ((removed + step) as f32).powi(2));
             let score = significance / (1.0 + square / 64.0).min(2.0) - (square / 2.0).min(4.0);
@@ -245,6 +239,42 @@ impl Carrier {
             }
         }
         best
+    }
+
+    /// Turns the drift that is undone round, and makes it a step larger if it `grows`. Returns the
+    /// significance at the best trial frequency, and its number.
+    #[inline(always)]
+    fn try_drift(&mut self, grows: bool) -> (f32, isize) {
+        const REACH: usize = FREQUENCY_STEPS as usize;
+        let undo = &mut self.undo_steps[..self.len.div_ceil(GROUP)];
+        for (undo, step) in undo.iter_mut().zip(&self.undo) {
+            *undo = if grows { undo.conj() * step } else { undo.conj() };
+        }
+        let mut powers = [[0.0; 2]; REACH + 1];
+        for tone in &self.tones[..self.tone_count] {
+            let (mut groups, values) = ([Complex32::ZERO; 2 * BINS], &mut self.transform.values);
+            groups
+                .iter_mut()
+                .zip(tone.undone(undo, self.len))
+                .for_each(|(out, value)| *out = value);
+            values.iter_mut().zip(groups.as_chunks().0).for_each(|(out, [a, b])| *out = a + b);
+            self.transform.run();
+            let bins = &mut self.transform.values;
+            bins.rotate_right(REACH);
+            if tone.is_squared {
+                let powers = powers.as_flattened_mut().iter_mut();
+                powers.zip(&*bins).for_each(|(power, bin)| *power += bin.norm_sqr());
+            } else {
+                for (powers, bin) in powers.iter_mut().zip(&bins[REACH / 2..]) {
+                    *powers = [powers[0] + bin.norm_sqr(), powers[1] + bin.norm_sqr()];
+                }
+            }
+        }
+        // As bits, they compare in vectors.
+        let powers = &powers.as_flattened()[..=2 * REACH];
+        let best = powers.iter().fold(0, |best, power| power.to_bits().max(best));
+        let trial = powers.iter().position(|power| power.to_bits() == best).unwrap_or(REACH);
+        (f32::from_bits(best), trial as isize - FREQUENCY_STEPS)
     }
 
     /// Moves a sweep from the search's grid to the peak, by a parabola along each axis.
@@ -275,6 +305,7 @@ impl Carrier {
 }
 
 impl Tone {
+    #[inline(always)]
     fn undone(&self, undo: &[Complex32], len: usize) -> impl Iterator<Item = Complex32> {
         let groups = self.groups[..len.div_ceil(GROUP)].iter().zip(undo);
         groups.map(|(group, undo)| if self.is_squared { group * undo * undo } else { group * undo })

@@ -23,6 +23,8 @@ const STEADY_DRIFT: f64 = 8.0;
 pub enum Attempt {
     /// For a channel that holds still, with no paths but those already known.
     Quick,
+    /// The same on a carrier with any drift.
+    Sweeping,
     /// Learns the channel, on a carrier whose drift is near the last.
     Following,
     /// Learns the channel, on a carrier with any drift.
@@ -56,6 +58,8 @@ pub struct Track {
     /// Counts from the clock's current symbol.
     sweep: Sweep,
     echoes: Echoes,
+    /// Whether the next span's drift is known to be near the last.
+    pub is_near: bool,
 }
 
 impl Track {
@@ -70,6 +74,7 @@ impl Track {
             clock: Clock::new(intake.period(), first as f64 + half, time, variance),
             sweep: Sweep { frequency: candidate.frequency, drift: 0.0 },
             echoes: Echoes::new(candidate.dispersion),
+            is_near: false,
         }
     }
 
@@ -85,6 +90,10 @@ impl Track {
     /// The carrier in the middle of the last span.
     pub fn frequency(&self) -> f64 {
         self.sweep.frequency
+    }
+
+    pub fn drifts(&self) -> bool {
+        self.sweep.drift != 0.0
     }
 
     /// The position after the samples that `span` needs.
@@ -172,9 +181,11 @@ impl Demodulator {
             Sweep { frequency: 0.0, ..expected }.remove(symbols);
         }
         let (paths, is_bpsk) = (track.echoes.strongest(), modulation == Modulation::Bpsk);
-        let clues = Clues { known, paths, is_bpsk, pivot: (-ahead).clamp(-half, half) };
+        let (pivot, is_near) = ((-ahead).clamp(-half, half), std::mem::take(&mut track.is_near));
+        let clues = Clues { known, paths, is_bpsk, pivot, is_near };
         let (drift, effort) = match attempt {
             Attempt::Quick => (Drift::Near, Effort::Least),
+            Attempt::Sweeping => (Drift::Far, Effort::Least),
             // A carrier that drifts at all may well change its drift.
             Attempt::Following if expected.drift == 0.0 => (Drift::Near, Effort::Full),
             Attempt::Following | Attempt::Thorough => (Drift::Far, Effort::Full),
@@ -198,6 +209,11 @@ impl Demodulator {
             bpsk_share: bpsk_share(symbols, known),
             presence,
         }
+    }
+
+    /// Whether the last span has echoes or fading that its quick pass missed. That spoils [`Self::soft`].
+    pub fn finds_more(&mut self) -> bool {
+        self.equaliser.finds_more()
     }
 
     /// The log-likelihood ratios of a symbol of the last span, without its prior. BPSK has one.

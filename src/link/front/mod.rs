@@ -41,4 +41,4 @@ pub use failures::Failures;
 pub use intake::{Intake, Samples};
 pub use pilots::PilotSearch;
 pub use search::{Candidate, Search, WORD_SYMBOLS};
-pub use soft::{has_faded, is_enough};
+pub use soft::{has_faded, is_close, is_enough};

@@ -67,13 +67,15 @@ impl PilotSearch {
         earliest: f64,
     ) -> Option<Candidate> {
         let period = intake.period();
-        let before = std::mem::replace(&mut self.line, search.line());
+        // No start after `earliest` has pilots in a stretch that ends before it.
+        let line = if end as f64 > earliest { search.line() } else { None };
+        let before = std::mem::replace(&mut self.line, line);
         let latest = end as f64 - self.len as f64 * period;
         let first = std::mem::replace(&mut self.tried_until, latest)
             .max(earliest)
             .max(end as f64 - self.symbols.len() as f64 * period);
         let lines = before.into_iter().chain(self.line).filter(|_| first < latest);
-        let (lowest, highest) = intake.range().into_inner();
+        let (lowest, highest) = intake.range_before(end).into_inner();
         let lines =
             lines.filter(|line| (lowest - SLACK..highest + SLACK).contains(&line.frequency));
         let frequency = lines.max_by(|a, b| a.strength.total_cmp(&b.strength))?.frequency;

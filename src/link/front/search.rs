@@ -66,7 +66,7 @@ pub struct Candidate {
     pub strength: f32,
     /// The share of its energy that came by other paths.
     pub dispersion: f32,
-    /// Whether noise looks like this less than once in 1e6 symbols, anywhere in the search.
+    /// Whether it is stronger than noise is once in 1e6 symbols of the whole search, or clearly echoes.
     pub is_likely: bool,
     /// Decides between a signal and its images, which can be as strong but have less power.
     rank: f32,
@@ -81,6 +81,12 @@ impl Candidate {
     /// Whether it is surely a burst, so that its failure counts.
     pub fn is_clear(&self) -> bool {
         self.strength >= CLEAR_STRENGTH
+    }
+
+    /// Whether symbols of this Es/N0 are nearly as strong as the word was. On a wrong carrier they
+    /// have half of its strength.
+    pub fn is_matched_by(&self, snr: f32) -> bool {
+        WORD_SYMBOLS as f32 * snr / (1.0 + snr) > 0.75 * self.strength
     }
 
     /// Whether it is the data of a BPSK signal, which match the word far more often than noise does,

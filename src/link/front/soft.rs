@@ -12,7 +12,17 @@ const END_BITS: usize = 64;
 /// Whether these log-likelihood ratios could hold the information that a code of this rate needs.
 /// If not, a decoder would only spend its whole list on them.
 pub fn is_enough(soft: &[f32], rate: f32) -> bool {
-    let information = dispatch!(Level::new(), simd => {
+    information(soft) >= 0.85 * rate
+}
+
+/// Whether they hold so much that a slightly better estimate of the channel may save the frame.
+pub fn is_close(soft: &[f32], rate: f32) -> bool {
+    information(soft) >= 0.96 * rate
+}
+
+/// In bits a value.
+fn information(soft: &[f32]) -> f32 {
+    dispatch!(Level::new(), simd => {
         let (groups, mut sum) = (soft.as_chunks::<GROUP>().0, f32x8::splat(simd, 0.0));
         for group in groups {
             let mean = mean_of(load(simd, group, 0));
@@ -21,8 +31,7 @@ pub fn is_enough(soft: &[f32], rate: f32) -> bool {
             sum += square * (square * square).mul_add(0.28, 0.72);
         }
         sum.reduce_sum() / (groups.len() * GROUP) as f32
-    });
-    information >= 0.85 * rate
+    })
 }
 
 /// Whether the end of a frame was missing, given the `bits` that it decoded to.

@@ -35,6 +35,8 @@ const KNOWN_ROUNDS: usize = 3;
 const MAX_ROUNDS: usize = 16;
 /// A round that raises the symbols' mean power by less than this is the last.
 const LEAST_GAIN: f32 = 0.003;
+/// One round seldom raises the Es/N0 of a single steady path by this factor.
+const CLEAR_GAIN: f32 = 1.1;
 /// How often a lost stretch is decided again, and how many groups a round.
 const REPAIRS: usize = 2;
 const GROWTH: usize = 8;
@@ -125,7 +127,7 @@ impl Equaliser {
         if likelihood > PRESENT && effort == Effort::Full {
             self.channel.remember(echoes);
         }
-        (self.channel.power() / self.noise.common(), likelihood)
+        (self.snr(), likelihood)
     }
 
     /// The log-likelihood ratios of a symbol of the span, without its prior.
@@ -141,6 +143,18 @@ impl Equaliser {
             if ratio.abs() > loudest { loudest.copysign(ratio) } else { ratio }
         };
         [soft(0), soft(1)]
+    }
+
+    /// Whether one round of [`Effort::Full`] clearly raises the last run's Es/N0. That spoils its
+    /// soft values.
+    pub fn finds_more(&mut self) -> bool {
+        let snr = self.snr();
+        self.learn(Reach::All);
+        self.snr() > CLEAR_GAIN * snr
+    }
+
+    fn snr(&self) -> f32 {
+        self.channel.power() / self.noise.common()
     }
 
     fn fit_level(&mut self) -> f32 {
