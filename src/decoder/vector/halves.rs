@@ -17,10 +17,14 @@ pub(super) struct Table([[u8; 64]; 16]);
 impl Table {
     /// Gives each lane of a half this source. A bit *flips* its half: its two fours change places first.
     pub const fn permutation(sources: [u8; 8]) -> Self {
+        Self::flipping(sources, 4)
+    }
+
+    const fn flipping(sources: [u8; 8], group: u8) -> Self {
         let (mut table, mut byte) = (Self::masks(), 0);
         while byte < 16 * 64 {
             let entry = &mut table.0[byte / 64][byte % 64];
-            *entry = 2 * (sources[byte / 2 % 8] ^ *entry & 4) + byte as u8 % 2;
+            *entry = 2 * (sources[byte / 2 % 8] ^ *entry & group) + byte as u8 % 2;
             byte += 1;
         }
         table
@@ -66,17 +70,23 @@ pub(super) trait Halves<S: Isa>: SimdInt<S, Element = u16> {
         Self::ByteVector::from_slice(self.token(), &row[..2 * Self::LEN])
     }
 
-    /// Itself in the halves whose bit is 0, and `one` in the others.
+    /// Exchanges neighbouring groups of lanes in the halves whose bit is 1, without a table for it.
     #[inline(always)]
-    fn pick(self, one: Self, bits: u32) -> Self {
-        self ^ (self ^ one) & Self::from_bytes(self.row(MASKS, bits))
+    fn swap_if(self, group: usize, bits: u32) -> Self {
+        self ^ (self ^ self.swap(group)) & Self::from_bytes(self.row(MASKS, bits))
+    }
+
+    #[inline(always)]
+    fn flip_twos(self, bits: u32) -> Self {
+        const TWOS: &Table = &Table::flipping([0, 1, 2, 3, 4, 5, 6, 7], 2);
+        if S::SHUFFLES { self.permute(TWOS, bits) } else { self.swap_if(2, bits) }
     }
 
     #[inline(always)]
     fn permute(self, sources: &Table, flips: u32) -> Self {
         match S::SHUFFLES {
             true => self.swizzle_dyn_within_blocks(self.row(sources, flips)),
-            false => self.pick(self.swap(4), flips).swizzle_dyn_within_blocks(self.row(sources, 0)),
+            false => self.swap_if(4, flips).swizzle_dyn_within_blocks(self.row(sources, 0)),
         }
     }
 

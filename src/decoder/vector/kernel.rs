@@ -63,6 +63,9 @@ pub(super) trait Kernel: Send + 'static {
     /// each. The result is in two parts, by its fourth input.
     fn combine_halves<S: Isa, H: Halves<S>>(children: [H; 2], before: u32) -> [H; 2];
 
+    /// The same at an odd step of the children, from their two parts and their `first` inputs.
+    fn combine_parts<S: Isa, H: Halves<S>>(children: [[H; 2]; 2], first: [u32; 2], before: u32) -> [H; 2];
+
     /// The cluster that a leaf hands up at `step`, given its costs in bit-reversed order and its
     /// inputs `[before, first]`.
     fn leaf<I: Lanes>(isa: I, step: usize, costs: &[Costs<I>], known: [I::Vector; 2])
@@ -193,9 +196,18 @@ impl Kernel for Convolutional {
         ];
         let even = [even.permute(&EVEN[0], before), even.permute(&EVEN[1], before)];
         let odd = [odd.permute(&ODD[0], 0), odd.permute(&ODD[1], 0)];
-        let zero = even[0].saturating_add(odd[0]).min(even[1].saturating_add(odd[1]));
-        let one = even[1].saturating_add(odd[0]).min(even[0].saturating_add(odd[1]));
-        [zero, one.swap(1)]
+        best_pairs(even, odd)
+    }
+
+    #[inline(always)]
+    fn combine_parts<S: Isa, H: Halves<S>>([even, odd]: [[H; 2]; 2], first: [u32; 2], before: u32) -> [H; 2] {
+        const EVEN: &Table = &Table::permutation([0, 1, 3, 2, 2, 3, 1, 0]);
+        const ODD: &Table = &Table::permutation([0, 1, 2, 3, 2, 3, 0, 1]);
+        let even = [even[0].flip_twos(before), even[1].flip_twos(before)];
+        best_pairs(
+            [even[0].permute(EVEN, first[0]), even[1].permute(EVEN, first[0])],
+            [odd[0].permute(ODD, first[1]), odd[1].permute(ODD, first[1])],
+        )
     }
 
     #[inline(always)]
@@ -264,6 +276,14 @@ fn best_pair<I: Lanes>(even: &Cluster<I>, a: usize, odd: &Cluster<I>, b: usize) 
     even[a].saturating_add(odd[b]).min(even[a ^ 1].saturating_add(odd[b ^ 1]))
 }
 
+/// The same in both parts of a cluster, where `even` and `odd` are by the children's last inputs.
+#[inline(always)]
+fn best_pairs<S: Isa, H: Halves<S>>(even: [H; 2], odd: [H; 2]) -> [H; 2] {
+    let zero = even[0].saturating_add(odd[0]).min(even[1].saturating_add(odd[1]));
+    let one = even[1].saturating_add(odd[0]).min(even[0].saturating_add(odd[1]));
+    [zero, one.swap(1)]
+}
+
 /// Arıkan's transform, whose clusters have one input.
 pub(super) struct Arikan;
 
@@ -325,6 +345,13 @@ impl Kernel for Arikan {
             even.permute(&EVEN[0], 0).saturating_add(odd.permute(&ODD[0], 0)),
             even.permute(&EVEN[1], 0).saturating_add(odd.permute(&ODD[1], 0)),
         ]
+    }
+
+    #[inline(always)]
+    fn combine_parts<S: Isa, H: Halves<S>>([even, odd]: [[H; 2]; 2], first: [u32; 2], _before: u32) -> [H; 2] {
+        const TWICE: &Table = &Table::permutation([0, 0, 1, 1, 2, 2, 3, 3]);
+        let (even, odd) = (even[0].min(even[1]), odd[0].min(odd[1]));
+        Self::combine_halves([even.permute(TWICE, first[0]), odd.permute(TWICE, first[1])], 0)
     }
 
     #[inline(always)]

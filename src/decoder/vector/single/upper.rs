@@ -99,48 +99,38 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Upper<S, H, K> {
         for x in 0..8 {
             entries[x] = below[x * K::entries(4) / 8];
         }
-        self.combine(3, step!(self.isa, H::transpose(entries)))
+        let (nodes, mut stored) = (step!(self.isa, H::transpose(entries)), entries);
+        for vector in 0..4 {
+            let (children, before) = ([nodes[vector], nodes[vector + 4]], self.inputs(3, vector));
+            stored.as_chunks_mut().0[vector] = step!(self.isa, K::combine_halves(children, before));
+        }
+        stored
     }
 
     /// Depth 2 for the first or the second half of a block.
     #[inline(always)]
     pub fn depth_2(&self, below: &[H; 8], odd: bool) -> [H; 4] {
-        self.combine(2, self.hand_up(3, below, odd))
+        let ([a, b], [c, d]) = (self.combine(2, 0, below, odd), self.combine(2, 1, below, odd));
+        [a, b, c, d]
     }
 
     /// What depth 1 hands up for the first or the second quad of a half.
     #[inline(always)]
     pub fn depth_1(&self, below: &[H; 4], odd: bool) -> H {
-        let [zero, one] = self.combine(1, self.hand_up(2, below, odd));
+        let [zero, one] = self.combine(1, 0, below, odd);
         zero.min(one)
     }
 
+    /// Computes a vector of a layer at an even or an odd step of the one below.
     #[inline(always)]
-    fn combine<const N: usize>(&self, depth: usize, children: [H; N]) -> [H; N] {
-        let mut stored = children;
-        for vector in 0..N / 2 {
-            let (children, before) =
-                ([children[vector], children[vector + N / 2]], self.inputs(depth, vector));
-            [stored[2 * vector], stored[2 * vector + 1]] =
-                step!(self.isa, K::combine_halves(children, before));
-        }
-        stored
-    }
-
-    #[inline(always)]
-    fn hand_up<const N: usize>(&self, depth: usize, stored: &[H], odd: bool) -> [H; N] {
-        let mut nodes = [stored[0]; N];
-        for vector in 0..N {
-            let (zero, one) = (stored[2 * vector], stored[2 * vector + 1]);
-            nodes[vector] = match odd {
-                false => zero.min(one),
-                true => step!(self.isa, {
-                    let [low, high] = zero.zip(one, 1);
-                    low.pick(high, self.inputs(depth, vector))
-                }),
-            };
-        }
-        nodes
+    fn combine(&self, depth: usize, vector: usize, below: &[H], odd: bool) -> [H; 2] {
+        let (sibling, below) = (vector + below.len() / 4, below.as_chunks::<2>().0);
+        let ([a, b], before) = ([below[vector], below[sibling]], self.inputs(depth, vector));
+        let first = [self.inputs(depth + 1, vector), self.inputs(depth + 1, sibling)];
+        step!(self.isa, match odd {
+            false => K::combine_halves([a[0].min(a[1]), b[0].min(b[1])], before),
+            true => K::combine_parts([a, b], first, before),
+        })
     }
 
     /// The latest inputs of the nodes in a vector, as the lowest bits. They are `before` at an even
