@@ -64,7 +64,11 @@ pub(super) trait Kernel: Send + 'static {
     fn combine_halves<S: Isa, H: Halves<S>>(children: [H; 2], before: u32) -> [H; 2];
 
     /// The same at an odd step of the children, from their two parts and their `first` inputs.
-    fn combine_parts<S: Isa, H: Halves<S>>(children: [[H; 2]; 2], first: [u32; 2], before: u32) -> [H; 2];
+    fn combine_parts<S: Isa, H: Halves<S>>(
+        children: [[H; 2]; 2],
+        first: [u32; 2],
+        before: u32,
+    ) -> [H; 2];
 
     /// The cluster that a leaf hands up at `step`, given its costs in bit-reversed order and its
     /// inputs `[before, first]`.
@@ -200,7 +204,11 @@ impl Kernel for Convolutional {
     }
 
     #[inline(always)]
-    fn combine_parts<S: Isa, H: Halves<S>>([even, odd]: [[H; 2]; 2], first: [u32; 2], before: u32) -> [H; 2] {
+    fn combine_parts<S: Isa, H: Halves<S>>(
+        [even, odd]: [[H; 2]; 2],
+        first: [u32; 2],
+        before: u32,
+    ) -> [H; 2] {
         const EVEN: &Table = &Table::permutation([0, 1, 3, 2, 2, 3, 1, 0]);
         const ODD: &Table = &Table::permutation([0, 1, 2, 3, 2, 3, 0, 1]);
         let even = [even[0].flip_twos(before), even[1].flip_twos(before)];
@@ -348,7 +356,11 @@ impl Kernel for Arikan {
     }
 
     #[inline(always)]
-    fn combine_parts<S: Isa, H: Halves<S>>([even, odd]: [[H; 2]; 2], first: [u32; 2], _before: u32) -> [H; 2] {
+    fn combine_parts<S: Isa, H: Halves<S>>(
+        [even, odd]: [[H; 2]; 2],
+        first: [u32; 2],
+        _before: u32,
+    ) -> [H; 2] {
         const TWICE: &Table = &Table::permutation([0, 0, 1, 1, 2, 2, 3, 3]);
         let (even, odd) = (even[0].min(even[1]), odd[0].min(odd[1]));
         Self::combine_halves([even.permute(TWICE, first[0]), odd.permute(TWICE, first[1])], 0)

@@ -292,6 +292,9 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
                     out[i] = K::child_inputs(before, first, second[i]);
                 }
             }
+        } else {
+            // The caller may count on their being visited.
+            slots.for_each(drop);
         }
         let layer = &mut self.at[depth];
         std::mem::swap(&mut layer.before, &mut layer.second);

@@ -37,7 +37,7 @@ pub(super) fn decode<S: Isa, H: Halves<S>, K: Kernel>(
             let (mut nodes, mut guessed) = ([isa.zero(); 8], None);
             if block.wanted != 0 {
                 lower.evaluate(paths, block.start);
-                nodes = step!(isa, lower.hand_up(&paths.by_lane[lane], block.start));
+                nodes = step!(isa, lower.hand_up(block.start)(&paths.by_lane[lane]));
                 guessed = step!(isa, guess::<S, K>(isa, block, history, &nodes));
             }
             let cutoff = cut.cutoff(lower.base);

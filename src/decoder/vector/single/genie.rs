@@ -24,7 +24,7 @@ pub(super) fn phase_values<S: Isa, H: Halves<S>, K: Kernel>(
     paths.start();
     for start in (0..length + K::FIRST_STEP).step_by(BLOCK) {
         lower.evaluate(paths, start);
-        let depth_3 = upper.depth_3(lower.hand_up(&paths.by_lane[0], start));
+        let depth_3 = upper.depth_3(lower.hand_up(start)(&paths.by_lane[0]));
         for step in (start..start + BLOCK).step_by(QUAD) {
             let children = upper.depth_1(&upper.depth_2(&depth_3, step & 8 != 0), step & 4 != 0);
             for (within, [zero, one]) in

@@ -95,6 +95,7 @@ impl<S: Isa> List<S> {
         let (slots, recent) = (&mut self.slots[..size], &self.tops.recent.as_flattened()[..size]);
         let owners = &self.tops.owners.as_flattened()[..size];
         let (wants_half, wants_quad) = (block.wants(offset, 2 * QUAD), block.wants(offset, QUAD));
+        let (hand_up, by_lane) = (lower.hand_up(block.start), &paths.by_lane[..]);
         for lanes in paths.live.chunks(H::PARTS) {
             // A path without a partner takes both parts.
             let [a, b] = [lanes[0], lanes[lanes.len() - 1]].map(usize::from);
@@ -102,8 +103,8 @@ impl<S: Isa> List<S> {
             let owner = |lane: usize| &slots[usize::from(owners[lane])];
             let depth_2 = if depth == 3 {
                 let depth_3 = upper.depth_3(join_all([
-                    &step!(isa, lower.hand_up(&paths.by_lane[a], block.start)),
-                    &step!(isa, lower.hand_up(&paths.by_lane[b], block.start)),
+                    &step!(isa, hand_up(&by_lane[a])),
+                    &step!(isa, hand_up(&by_lane[b])),
                 ]));
                 [slots[a].depth_3, slots[b].depth_3] = split_all(&depth_3);
                 if !wants_half {

@@ -1,8 +1,5 @@
 //! The layers from depth 4 down, where each path has a run of vectors: its slot.
 
-use fearless_simd::prelude::*;
-use fearless_simd::u16x16;
-
 use super::paths::{Path, Paths};
 use super::root::ROOT;
 use super::upper::root_inputs;
@@ -188,8 +185,8 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Lower<S, H, K> {
 
     /// What the sixteen nodes at depth 4 hand up to a path, for the block that starts at `step`.
     #[inline(always)]
-    pub fn hand_up(&self, path: &Path, step: usize) -> Cluster<Words<S>> {
-        self.root.hand_up(self.isa, path, step >> ROOT & 1 == 1, step > self.last_block())
+    pub fn hand_up(&self, step: usize) -> impl Fn(&Path) -> Cluster<Words<S>> {
+        self.root.hand_up(self.isa, step >> ROOT & 1 == 1, step > self.last_block())
     }
 
     /// Passes the inputs of the block that starts at `step` down, as far as they complete a pair. A
@@ -199,38 +196,27 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Lower<S, H, K> {
         if step == self.last_block() {
             return;
         }
-        let (isa, complete) = (self.isa, ROOT + (step >> ROOT).trailing_ones() as usize);
+        let complete = ROOT + (step >> ROOT).trailing_ones() as usize;
         let live = if alone.is_some() { &paths.live[..1] } else { &paths.live };
         let (lanes, by_lane) = (live.iter().map(|&lane| usize::from(lane)), &mut paths.by_lane[..]);
         let inputs = self.root.inputs(complete > ROOT);
         for lane in lanes.clone() {
             inputs[lane] = alone.unwrap_or_else(|| root_inputs::<K>(by_lane[lane].history));
+            by_lane[lane].owners[complete % MAX_DEPTHS][FIRST] = lane as u16;
         }
-        if complete > ROOT {
-            let paths = lanes.clone().map(|lane| (lane, &by_lane[lane]));
-            self.root.end_pair::<H>(paths, self.layers.at[ROOT + 1].inputs(complete > ROOT + 1));
-        }
+        self.stale = self.stale.max(complete);
         // The first layers are spelt out, as their loops would be over before they pay.
         let end = complete.min(self.layers.leaf_depth + 1);
-        unrolled!(depths in [5..end.min(6), 6..end.min(7), 7..end] {
+        unrolled!(depths in [4..end.min(5), 5..end.min(6), 6..end.min(7), 7..end] {
             for depth in depths {
-                let owners = |lane: usize| by_lane[lane].owners[depth].map(usize::from);
-                let slots = lanes.clone().map(|lane| (lane, owners(lane)));
-                self.layers.end_pair(depth, depth + 1 < complete, None, slots);
+                let slots = lanes.clone().map(|lane| (lane, by_lane[lane].take_over(depth, lane)));
+                let odd = depth + 1 < complete;
+                match depth {
+                    ROOT => self.root.end_pair::<H>(slots, self.layers.at[ROOT + 1].inputs(odd)),
+                    _ => self.layers.end_pair(depth, odd, None, slots),
+                }
             }
         });
-        self.stale = self.stale.max(complete);
-
-        // Every path now owns all up to the deepest layer's `FIRST`.
-        let last = (2 * complete + FIRST) as u16;
-        let is_new = [isa.lane_numbers().simd_le(last), (isa.lane_numbers() + 16).simd_le(last)];
-        for lane in lanes {
-            let owners = by_lane[lane].owners.as_flattened_mut().as_chunks_mut::<16>().0;
-            for part in 0..2 {
-                let old = u16x16::load_array_ref(isa.0, &owners[part]);
-                is_new[part].select(isa.splat(lane as u16), old).store_array(&mut owners[part]);
-            }
-        }
     }
 }
 

@@ -47,6 +47,12 @@ impl Path {
     pub fn owner(&self, kind: usize, depth: usize) -> usize {
         self.owners[depth % MAX_DEPTHS][kind].into()
     }
+
+    /// Makes the path in `lane` the owner of its data at `depth`, and returns the last owners.
+    #[inline(always)]
+    pub fn take_over(&mut self, depth: usize, lane: usize) -> [usize; 2] {
+        std::mem::replace(&mut self.owners[depth % MAX_DEPTHS], [lane as u16; 2]).map(usize::from)
+    }
 }
 
 #[derive(Clone, Copy, Default)]

@@ -39,37 +39,39 @@ impl<S: Isa, K: Kernel> Layer<Words<S>, K> {
     pub(super) fn hand_up(
         &self,
         isa: Words<S>,
-        path: &Path,
         odd: bool,
         is_past: bool,
-    ) -> Cluster<Words<S>> {
-        let stored = self.stored[path.owner(PAIR, ROOT)].as_ref();
-        if !odd && !is_past {
-            return hand_up(isa, K::entries(ROOT), false, stored, isa.zero());
+    ) -> impl Fn(&Path) -> Cluster<Words<S>> {
+        let (stored, first) = (&self.stored[..], &self.first[..]);
+        #[inline(always)]
+        move |path| {
+            let stored = stored[path.owner(PAIR, ROOT)].as_ref();
+            if !odd && !is_past {
+                return hand_up(isa, K::entries(ROOT), false, stored, isa.zero());
+            }
+            let first = isa.expand(first[path.owner(FIRST, ROOT)]);
+            let nodes = hand_up(isa, K::entries(ROOT), true, stored, first);
+            if !is_past {
+                return nodes;
+            }
+            // One more input is known, and those after the next can only be 0.
+            let (second, mut last) = (isa.expand(root_inputs::<K>(path.history)), [isa.never(); 8]);
+            (last[0], last[4]) =
+                (isa.pick(second, [nodes[0], nodes[4]]), isa.pick(second, [nodes[2], nodes[6]]));
+            last
         }
-        let first = isa.expand(self.first[path.owner(FIRST, ROOT)]);
-        let nodes = hand_up(isa, K::entries(ROOT), true, stored, first);
-        if !is_past {
-            return nodes;
-        }
-        // One more input is known, and those after the next can only be 0.
-        let (second, mut last) = (isa.expand(root_inputs::<K>(path.history)), [isa.never(); 8]);
-        (last[0], last[4]) =
-            (isa.pick(second, [nodes[0], nodes[4]]), isa.pick(second, [nodes[2], nodes[6]]));
-        last
     }
 
-    /// Ends a pair of steps, and writes the children's inputs for these paths.
+    /// Ends a pair of steps, and writes the children's inputs. `slots` is as in [`Layers::end_pair`].
     #[inline(always)]
-    pub(super) fn end_pair<'a, H: Halves<S>>(
+    pub(super) fn end_pair<H: Halves<S>>(
         &mut self,
-        paths: impl Iterator<Item = (usize, &'a Path)>,
+        slots: impl Iterator<Item = (usize, [usize; 2])>,
         out: &mut [H::Bits],
     ) {
         let count = 2 / H::PARTS;
-        for (lane, path) in paths {
-            let (before, first) =
-                (self.before[path.owner(PAIR, ROOT)], self.first[path.owner(FIRST, ROOT)]);
+        for (lane, owners) in slots {
+            let (before, first) = (self.before[owners[PAIR]], self.first[owners[FIRST]]);
             let [even, odd] = K::child_inputs(before, first, self.second[lane]).map(u64::from);
             for vector in 0..count {
                 out[lane * count + vector] = H::first_bits((odd << 16 | even) >> (16 * vector));

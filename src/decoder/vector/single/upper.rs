@@ -127,10 +127,13 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Upper<S, H, K> {
         let (sibling, below) = (vector + below.len() / 4, below.as_chunks::<2>().0);
         let ([a, b], before) = ([below[vector], below[sibling]], self.inputs(depth, vector));
         let first = [self.inputs(depth + 1, vector), self.inputs(depth + 1, sibling)];
-        step!(self.isa, match odd {
-            false => K::combine_halves([a[0].min(a[1]), b[0].min(b[1])], before),
-            true => K::combine_parts([a, b], first, before),
-        })
+        step!(
+            self.isa,
+            match odd {
+                false => K::combine_halves([a[0].min(a[1]), b[0].min(b[1])], before),
+                true => K::combine_parts([a, b], first, before),
+            }
+        )
     }
 
     /// The latest inputs of the nodes in a vector, as the lowest bits. They are `before` at an even
