@@ -1,6 +1,6 @@
 //! Our speed over that of release 1.0.0, from interleaved runs through the C API.
 //!
-//! `CVPC_BASELINE=$(scripts/build-baseline) cargo bench --bench release [-- decode|portable|growth|encode|receive]`
+//! `CVPC_BASELINE=$(scripts/build-baseline) cargo bench --bench release [-- decode|fixed|portable|growth|encode|receive]`
 #![allow(unsafe_code)]
 
 #[path = "../tests/link/channel.rs"]
@@ -30,6 +30,7 @@ fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, measure) in [
         ("decode", decode as fn(Libraries)),
+        ("fixed", fixed),
         ("portable", portable),
         ("growth", growth),
         ("encode", encode),
@@ -52,8 +53,8 @@ fn decoding(libraries: Libraries, work: Work, floor: f64) -> String {
     cells(libraries.map(|library| work.prepare_in(library).into_speed()), floor)
 }
 
-/// Prints a row for many frames a call, and for one, which has this floor.
-fn side_by_side(libraries: Libraries, work: Work, floor: f64) {
+/// Prints a row for many frames a call, and for one, with a floor for each.
+fn side_by_side(libraries: Libraries, work: Work, floors: [f64; 2]) {
     let list = match work {
         Work { list: 1, .. } => "SC".into(),
         Work { fixed: true, list, .. } => format!("fixed list {list}"),
@@ -61,9 +62,9 @@ fn side_by_side(libraries: Libraries, work: Work, floor: f64) {
     };
     let channel =
         if work.ebn0_db == NOISE { "noise".into() } else { format!("{} dB", work.ebn0_db) };
-    let many = decoding(libraries, work, FLOOR);
-    let one = decoding(libraries, Work { frames_a_call: 1, ..work }, floor);
-    println!("  {:<44}{many}{one}", format!("{}, {list}, {channel}", work.code));
+    let many = decoding(libraries, work, floors[0]);
+    let one = decoding(libraries, Work { frames_a_call: 1, ..work }, floors[1]);
+    println!("  {:<48}{many}{one}", format!("{}, {list}, {channel}", work.code));
 }
 
 fn decode(libraries: Libraries) {
@@ -75,13 +76,30 @@ fn decode(libraries: Libraries) {
         (Work { ebn0_db: NOISE, frames: 64, ..ADAPTIVE }, FLOOR),
         (Work { code: "128,64", ebn0_db: 3.5, frames: 8192, ..ADAPTIVE }, 1.8),
         (Work { code: "4096,2048", ebn0_db: 1.5, frames: 512, ..ADAPTIVE }, 1.3),
+        (Work { code: "4096,2048", ebn0_db: 1.25, frames: 512, ..ADAPTIVE }, FLOOR),
         (SC, FLOOR),
+        (Work { code: "1024,512,crc=none", ..SC }, FLOOR),
         (LIST_8, FLOOR),
         (LIST_32, FLOOR),
         (Work { ebn0_db: 1.5, frames: 256, ..LIST_32 }, FLOOR),
         (Work { ebn0_db: NOISE, frames: 128, ..LIST_32 }, FLOOR),
     ] {
-        side_by_side(libraries, work, floor);
+        side_by_side(libraries, work, [FLOOR, floor]);
+    }
+}
+
+/// The release took fixed lists through many frames at once, and so is faster on some.
+fn fixed(libraries: Libraries) {
+    println!("More fixed lists, which have no floor");
+    for work in [
+        Work { ebn0_db: 3.0, ..LIST_8 },
+        Work { ebn0_db: NOISE, ..LIST_8 },
+        Work { code: "128,64,crc=none", ebn0_db: 3.0, frames: 2048, ..LIST_32 },
+        Work { code: "1024,512,crc=none", ebn0_db: 3.0, ..LIST_32 },
+        Work { code: "1024,512,crc=none", ebn0_db: 1.5, ..LIST_32 },
+        Work { code: "4096,2048,crc=none", list: 16, ebn0_db: 1.25, frames: 128, ..LIST_32 },
+    ] {
+        side_by_side(libraries, work, [0.0; 2]);
     }
 }
 
@@ -90,7 +108,7 @@ fn portable(libraries: Libraries) {
     // SAFETY: this program has one thread.
     unsafe { std::env::set_var("CVPC_SIMD", "portable") };
     for work in [SC, Work { frames: 128, ..LIST_32 }] {
-        side_by_side(libraries, work, FLOOR);
+        side_by_side(libraries, work, [FLOOR; 2]);
     }
     unsafe { std::env::remove_var("CVPC_SIMD") };
 }
@@ -99,7 +117,7 @@ fn growth(libraries: Libraries) {
     println!("Fixed lists on noise, Mb/s: ours, the release's, ratio");
     for (code, list, frames) in GROWTH {
         let work = Work { code, list, frames, ebn0_db: NOISE, ..LIST_32 };
-        println!("  {:<44}{}", format!("{code}, list {list}"), decoding(libraries, work, FLOOR));
+        println!("  {:<48}{}", format!("{code}, list {list}"), decoding(libraries, work, FLOOR));
     }
 }
 
@@ -125,7 +143,7 @@ fn encode(libraries: Libraries) {
                     / 1e6
             }
         });
-        println!("  {code:<44}{}", cells(speeds, FLOOR));
+        println!("  {code:<48}{}", cells(speeds, FLOOR));
     }
 }
 
@@ -180,7 +198,7 @@ fn receive(libraries: Libraries) {
             let receiver = library.make(CODE, |code, out| new(code, 32, out));
             receiving(library, c"cvpc_packet_rx_receive", receiver, &soft)
         });
-        println!("  {:<44}{}", format!("continuous, {load}"), cells(speeds, floor));
+        println!("  {:<48}{}", format!("continuous, {load}"), cells(speeds, floor));
     }
 
     for (samples_per_symbol, offset) in [(2, 0.02), (4, 0.02), (16, 0.02), (4, 0.25_f32)] {
@@ -204,7 +222,7 @@ fn receive(libraries: Libraries) {
             let floor =
                 if (samples_per_symbol, offset, snr_db) == (4, 0.02, 10.0) { 1.2 } else { FLOOR };
             let title = format!("bursts, {samples_per_symbol} sps, ±{offset}, {load}");
-            println!("  {title:<44}{}", cells(speeds, floor));
+            println!("  {title:<48}{}", cells(speeds, floor));
         }
     }
 }

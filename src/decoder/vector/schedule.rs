@@ -11,9 +11,17 @@ pub(super) const QUAD: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rule {
     Frozen,
-    /// The input is the *parity* with this number. Each path sums its terms in a 16-bit word.
-    Dynamic(u16),
+    Dynamic(Sum),
     Free,
+}
+
+/// What a dynamic input is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Sum {
+    /// The number of the *parity* in which each path sums the terms. Sixteen make a word.
+    pub parity: u16,
+    /// The steps of its own block that flip that parity.
+    pub terms: u16,
 }
 
 /// For each step of a block, the parities of one word that a 1 flips.
@@ -111,10 +119,17 @@ impl Schedule {
     }
 
     fn set_rules(&mut self, code: &Code, parity_of: &[u16]) {
-        for (phase, rule) in self.rules[self.first_step..].iter_mut().enumerate() {
-            *rule = match code.input(phase) {
+        for phase in 0..self.length() {
+            let step = phase + self.first_step;
+            self.rules[step] = match code.input(phase) {
                 Input::Frozen => Rule::Frozen,
-                Input::Dynamic(_) => Rule::Dynamic(parity_of[phase]),
+                Input::Dynamic(_) => {
+                    let parity = parity_of[phase];
+                    let flips = self.flips(step).iter().filter(|flips| flips.word == parity / 16);
+                    let masks = flips.flat_map(|flips| flips.masks).rev();
+                    let terms = masks.fold(0, |terms, mask| terms << 1 | mask >> (parity % 16) & 1);
+                    Rule::Dynamic(Sum { parity, terms })
+                }
                 Input::Payload | Input::Crc => Rule::Free,
             };
         }

@@ -7,7 +7,7 @@ use super::prune::Pruner;
 use crate::code::Code;
 use crate::decoder::vector::kernel::{Kernel, hand_up, last_penalties};
 use crate::decoder::vector::lanes::{ByteLanes, enabled};
-use crate::decoder::vector::schedule::{BLOCK, Rule, Schedule};
+use crate::decoder::vector::schedule::{BLOCK, Rule, Schedule, Sum};
 use crate::error::{Result, try_vec};
 
 pub(super) struct Phases<I: ByteLanes, K: Kernel> {
@@ -131,7 +131,7 @@ impl<I: ByteLanes, K: Kernel> Phases<I, K> {
         let isa = self.isa;
         let bit = match self.schedule.rules[phase + K::FIRST_STEP] {
             Rule::Frozen => isa.zero(),
-            Rule::Dynamic(parity) => {
+            Rule::Dynamic(Sum { parity, .. }) => {
                 let byte = self.parities.as_flattened()[usize::from(parity / 8)];
                 isa.less(isa.zero(), byte & (1 << (parity % 8)))
             }

@@ -15,7 +15,7 @@ use crate::decoder::vector::halves::{Halves, zip_halves};
 use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::{Cluster, Kernel, NEVER};
 use crate::decoder::vector::lanes::{Lanes, enabled, step, unrolled};
-use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Schedule};
+use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Rule, Schedule};
 use crate::decoder::vector::words::Words;
 
 /// Decodes the blocks from this index on with the one live path, and returns the index of the first
@@ -146,10 +146,11 @@ fn decode_block<S: Isa, K: Kernel>(
                     if is_joined == 1 {
                         return None;
                     }
-                } else if block.dynamic >> offset & 1 == 1 {
+                } else if block.dynamic >> offset & 1 == 1
+                    && let Rule::Dynamic(sum) = schedule.rules[block.start + offset]
+                {
                     let inputs = (history.0 >> 1 >> (63 - offset)) as u16;
-                    let path = paths.live[0].into();
-                    bit = paths.dynamic_input(schedule, block.start + offset, path, inputs).into();
+                    bit = paths.dynamic_input(sum, paths.live[0].into(), inputs).into();
                 }
                 history.push(bit, 1);
             });

@@ -7,7 +7,7 @@ use fearless_simd::u16x16;
 use super::contest::WIDTH;
 use super::lower::Lower;
 use super::paths::Paths;
-use super::tops::Tops;
+use super::tops::{Cut, Tops};
 use super::upper::Upper;
 use crate::decoder::vector::halves::{Halves, join_all, split_all, zip_halves};
 use crate::decoder::vector::isa::Isa;
@@ -53,6 +53,7 @@ impl<S: Isa> List<S> {
         &mut self,
         schedule: &Schedule,
         block: &Block,
+        limit: Option<u32>,
         paths: &mut Paths<S>,
         lower: &Lower<S, H, K>,
     ) {
@@ -74,6 +75,9 @@ impl<S: Isa> List<S> {
             self.tops.start_quad(offset);
             if (block.free | block.dynamic) >> offset & ((1 << QUAD) - 1) != 0 {
                 self.tops.decide(schedule, block.start + offset, paths);
+            }
+            if let Some(limit) = limit.filter(|_| block.wants(offset, QUAD)) {
+                self.tops.end_paths(Cut::Past(limit), lower.base, &mut paths.live);
             }
         }
         let recent = self.tops.recent.as_flattened();

@@ -68,29 +68,12 @@ impl<S: Isa, H: Halves<S>, K: Kernel> SingleEngine<S, H, K> {
             }
             match block.wanted | block.dynamic {
                 0 => paths.push(|_| 0),
-                _ => list.decode_block(schedule, &block, paths, lower),
+                _ => list.decode_block(schedule, &block, limit, paths, lower),
             }
             if !block.is_last {
                 lower.advance(block.start, paths, None);
                 paths.end_block(schedule, &block);
             }
-            if let Some(limit) = limit.filter(|_| block.wanted != 0) {
-                self.apply_limit(Cut::Past(limit), block.is_last);
-            }
-        }
-    }
-
-    /// Starts to end the paths past a limit, or at the end of the frame finishes doing so.
-    ///
-    /// That gives the others different lanes, so from then on a tie puts the result in doubt.
-    #[inline(always)]
-    fn apply_limit(&mut self, past: Cut, is_last: bool) {
-        let (tops, live) = (&mut self.list.tops, &mut self.paths.live);
-        let is_within = |lane: &u16| tops.penalty((*lane).into()) <= past.cutoff(self.lower.base);
-        match tops.cut {
-            Cut::Nothing if !is_last && !live.iter().all(is_within) => tops.cut = past,
-            Cut::Past(_) if is_last => live.retain(is_within),
-            _ => {}
         }
     }
 

@@ -6,9 +6,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{mask16x16, u16x16};
 
 use crate::decoder::vector::isa::Isa;
-use crate::decoder::vector::lanes::{Lanes, enabled};
+use crate::decoder::vector::lanes::Lanes;
 use crate::decoder::vector::layers::{MAX_DEPTHS, Owners};
-use crate::decoder::vector::schedule::{BLOCK, Block, Rule, Schedule};
+use crate::decoder::vector::schedule::{BLOCK, Block, Schedule, Sum};
 use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec, try_with_capacity};
 
@@ -122,25 +122,12 @@ impl<S: Isa> Paths<S> {
         }
     }
 
-    /// The dynamic input of the path in `lane` at this step, given the inputs of the block so far.
-    #[inline(never)]
-    pub fn dynamic_input(&self, schedule: &Schedule, step: usize, lane: usize, inputs: u16) -> u16 {
-        let Rule::Dynamic(parity) = schedule.rules[step] else { return 0 };
-        let mut word = self.parities[lane * self.parity_words + usize::from(parity / 16)];
-        let flips = schedule.flips(step).iter().find(|flips| flips.word == parity / 16);
-        enabled!(self.isa, {
-            if let Some(flips) = flips {
-                word ^= self.flipped(&flips.masks, inputs);
-            }
-            (word & (1 << (parity % 16))).simd_eq(0).to_bitmask().count_ones() as u16 % 2
-        })
-    }
-
-    /// What each of a block's inputs flips.
+    /// A dynamic input of the path in `lane`, given the inputs of the block so far.
     #[inline(always)]
-    fn flipped(&self, masks: &[u16; BLOCK], inputs: u16) -> u16x16<S> {
-        let ones = mask16x16::from_bitmask(self.isa.0, inputs.into());
-        ones.to_vector().cast_unsigned() & u16x16::load_array_ref(self.isa.0, masks)
+    pub fn dynamic_input(&self, Sum { parity, terms }: Sum, lane: usize, inputs: u16) -> u16 {
+        let word = self.parities[lane * self.parity_words + usize::from(parity / 16)];
+        let zeros = (word & (1 << (parity % 16))).simd_eq(0).to_bitmask() as u16;
+        (zeros ^ terms & inputs).count_ones() as u16 % 2
     }
 
     /// Adds the block that has just ended to the parities, and to the record if it ends a stretch.
@@ -148,9 +135,11 @@ impl<S: Isa> Paths<S> {
     pub fn end_block(&mut self, schedule: &Schedule, block: &Block) {
         for flips in schedule.flips(block.start) {
             for lane in self.live.iter().map(|&lane| usize::from(lane)) {
-                let flipped =
-                    self.flipped(&flips.masks, self.by_lane[lane].history.latest(BLOCK) as u16);
-                self.parities[lane * self.parity_words + usize::from(flips.word)] ^= flipped;
+                let ones =
+                    mask16x16::from_bitmask(self.isa.0, self.by_lane[lane].history.latest(BLOCK));
+                self.parities[lane * self.parity_words + usize::from(flips.word)] ^=
+                    ones.to_vector().cast_unsigned()
+                        & u16x16::load_array_ref(self.isa.0, &flips.masks);
             }
         }
         if (block.start + BLOCK).is_multiple_of(STRETCH) {

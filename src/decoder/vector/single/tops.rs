@@ -7,7 +7,7 @@ use super::contest::{Entrants, WIDTH, WORST, run};
 use super::paths::Paths;
 use crate::decoder::vector::isa::{Isa, Least};
 use crate::decoder::vector::lanes::{Lanes, enabled, step, unrolled};
-use crate::decoder::vector::schedule::{BLOCK, QUAD, Rule, Schedule};
+use crate::decoder::vector::schedule::{BLOCK, QUAD, Rule, Schedule, Sum};
 use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec};
 
@@ -104,6 +104,28 @@ impl<S: Isa> Tops<S> {
         }
     }
 
+    /// Ends the paths that a quad has left `past` a limit, and from then on admits no such rival.
+    ///
+    /// That gives the others different lanes, so a later tie in a full list puts the result in doubt.
+    /// It therefore waits until so few are left that the list will seldom fill again.
+    #[inline(always)]
+    pub fn end_paths(&mut self, past: Cut, base: u32, live: &mut Vec<u16>) {
+        let (cutoff, mut left) = (past.cutoff(base), 0);
+        let entrants = &mut self.entrants[..self.size.div_ceil(WIDTH)];
+        for (entrants, cluster) in entrants.iter().zip(&self.clusters) {
+            left +=
+                (cluster[0].min(WORST) | entrants.idle).simd_le(cutoff).to_bitmask().count_ones()
+                    as usize;
+        }
+        if left < live.len() && (self.cut != Cut::Nothing || left <= (self.size / 8).max(2)) {
+            for (entrants, cluster) in entrants.iter_mut().zip(&self.clusters) {
+                entrants.idle |= self.isa.less(self.isa.splat(cutoff), cluster[0].min(WORST));
+            }
+            (self.cut, self.cutoff) = (past, cutoff);
+            list_live(entrants, live);
+        }
+    }
+
     /// Decides the quad that starts at `step`. The clusters are read only if it has a free step.
     #[inline(never)]
     pub fn decide(&mut self, schedule: &Schedule, step: usize, paths: &mut Paths<S>) {
@@ -145,12 +167,12 @@ impl<S: Isa> Tops<S> {
                 } else if cut != Cut::Rivals {
                     is_tied |= step!(isa, quad.split(within, cutoff, paths)) && is_limited;
                 }
-            } else if let Some(Rule::Dynamic(_)) = rule {
-                step!(isa, quad.follow(schedule, step, within, paths));
+            } else if let Some(&Rule::Dynamic(sum)) = rule {
+                step!(isa, quad.follow(sum, step, within, paths));
             }
         });
         if cut != Cut::Nothing || paths.live.len() < self.size {
-            quad.list_live(&mut paths.live);
+            list_live(quad.entrants, &mut paths.live);
         }
         self.cut = cut;
         self.is_in_doubt |= is_tied;
@@ -216,13 +238,12 @@ impl<S: Isa> Quad<'_, S> {
 
     /// Gives each path its dynamic input, and keeps that half of its cluster.
     #[inline(always)]
-    fn follow(&mut self, schedule: &Schedule, step: usize, within: usize, paths: &mut Paths<S>) {
+    fn follow(&mut self, sum: Sum, step: usize, within: usize, paths: &mut Paths<S>) {
         let (half, earlier) = (8 >> within, BLOCK - QUAD - step % BLOCK);
-        self.list_live(&mut paths.live);
+        list_live(self.entrants, &mut paths.live);
         for (lane, _) in paths.iter() {
             let recent = &mut self.recent.as_flattened_mut()[lane];
-            *recent |= paths.dynamic_input(schedule, step + within, lane, *recent >> earlier)
-                * bit(within);
+            *recent |= paths.dynamic_input(sum, lane, *recent >> earlier) * bit(within);
         }
         for (cluster, recent) in self.clusters.iter_mut().zip(&*self.recent) {
             let is_zero = (u16x16::load_array_ref(self.isa.0, recent) & bit(within)).simd_eq(0);
@@ -231,17 +252,17 @@ impl<S: Isa> Quad<'_, S> {
             }
         }
     }
+}
 
-    /// Writes the lanes that hold a path.
-    #[inline(always)]
-    fn list_live(&self, live: &mut Vec<u16>) {
-        live.clear();
-        for (vector, entrants) in self.entrants.iter().enumerate() {
-            let mut lanes = entrants.idle.simd_eq(0).to_bitmask();
-            while lanes != 0 {
-                live.push((vector * WIDTH) as u16 + lanes.trailing_zeros() as u16);
-                lanes &= lanes - 1;
-            }
+/// Writes the lanes that hold a path.
+#[inline(always)]
+fn list_live<S: Isa>(entrants: &[Entrants<S>], live: &mut Vec<u16>) {
+    live.clear();
+    for (vector, entrants) in entrants.iter().enumerate() {
+        let mut lanes = entrants.idle.simd_eq(0).to_bitmask();
+        while lanes != 0 {
+            live.push((vector * WIDTH) as u16 + lanes.trailing_zeros() as u16);
+            lanes &= lanes - 1;
         }
     }
 }
