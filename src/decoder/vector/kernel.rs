@@ -59,12 +59,12 @@ pub(super) trait Kernel: Send + 'static {
         out: &mut [I::Vector; 16],
     );
 
-    /// The same where each half of a vector is a cluster, and `before` has a bit for
-    /// each. The result is in two parts, by its fourth input.
+    /// The same where each half of a vector is a cluster, and `before` has a bit for each. The result
+    /// is two vectors, by its fourth input.
     fn combine_halves<S: Isa, H: Halves<S>>(children: [H; 2], before: u32) -> [H; 2];
 
-    /// The same at an odd step of the children, from their two parts and their `first` inputs.
-    fn combine_parts<S: Isa, H: Halves<S>>(
+    /// The same at an odd step of the children, from two such vectors of each and their `first` inputs.
+    fn combine_odd<S: Isa, H: Halves<S>>(
         children: [[H; 2]; 2],
         first: [u32; 2],
         before: u32,
@@ -204,7 +204,7 @@ impl Kernel for Convolutional {
     }
 
     #[inline(always)]
-    fn combine_parts<S: Isa, H: Halves<S>>(
+    fn combine_odd<S: Isa, H: Halves<S>>(
         [even, odd]: [[H; 2]; 2],
         first: [u32; 2],
         before: u32,
@@ -284,7 +284,7 @@ fn best_pair<I: Lanes>(even: &Cluster<I>, a: usize, odd: &Cluster<I>, b: usize) 
     even[a].saturating_add(odd[b]).min(even[a ^ 1].saturating_add(odd[b ^ 1]))
 }
 
-/// The same in both parts of a cluster, where `even` and `odd` are by the children's last inputs.
+/// The same for a whole stored cluster in halves, where `even` and `odd` are by the children's last inputs.
 #[inline(always)]
 fn best_pairs<S: Isa, H: Halves<S>>(even: [H; 2], odd: [H; 2]) -> [H; 2] {
     let zero = even[0].saturating_add(odd[0]).min(even[1].saturating_add(odd[1]));
@@ -356,7 +356,7 @@ impl Kernel for Arikan {
     }
 
     #[inline(always)]
-    fn combine_parts<S: Isa, H: Halves<S>>(
+    fn combine_odd<S: Isa, H: Halves<S>>(
         [even, odd]: [[H; 2]; 2],
         first: [u32; 2],
         _before: u32,

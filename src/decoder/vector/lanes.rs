@@ -31,9 +31,9 @@ pub(super) fn align_stack() {
 
 /// Evaluates `$work` in line, except over plain arrays: there it is a call, or the compiler would
 /// spend many minutes on one huge function.
-macro_rules! step {
+macro_rules! piece {
     ($isa:expr, $work:expr) => {
-        $crate::decoder::vector::lanes::Lanes::step(
+        $crate::decoder::vector::lanes::Lanes::piece(
             $isa,
             #[inline(always)]
             || $work,
@@ -51,7 +51,7 @@ macro_rules! unrolled {
     };
 }
 
-pub(super) use {enabled, step, unrolled};
+pub(super) use {enabled, piece, unrolled};
 
 /// An instruction set and a vector of unsigned lanes. A bit is a lane of all zeros or all ones.
 pub(super) trait Lanes: Copy + Send + 'static {
@@ -69,7 +69,7 @@ pub(super) trait Lanes: Copy + Send + 'static {
     fn simd(self) -> Self::Simd;
 
     #[inline(always)]
-    fn step<R>(self, work: impl FnOnce() -> R) -> R {
+    fn piece<R>(self, work: impl FnOnce() -> R) -> R {
         #[inline(never)]
         fn call<R>(work: impl FnOnce() -> R) -> R {
             work()

@@ -5,7 +5,7 @@
 //! a layer together, so a clone can borrow what its ancestor wrote, with no reference counts.
 
 use super::kernel::{Cluster, Costs, Kernel, hand_up};
-use super::lanes::{Lanes, step};
+use super::lanes::{Lanes, piece};
 use crate::error::{Result, try_vec, try_with_capacity};
 
 pub(super) const MAX_DEPTHS: usize = 16;
@@ -92,7 +92,7 @@ impl<I: Lanes, K: Kernel> Run<'_, I, K> {
         match self.source {
             Source::Leaves(step) => {
                 let before = isa.follow(isa.expand(self.before[vector]), lanes);
-                step!(
+                piece!(
                     isa,
                     K::leaf(isa, step, &self.costs[K::LEAF * vector..][..K::LEAF], [before, first])
                 )
@@ -256,7 +256,7 @@ impl<I: Lanes, K: Kernel> Layers<I, K> {
                 ];
                 let [a, b] = &mut children;
                 prepare(start + i, [&mut a[..entries], &mut b[..entries]]);
-                step!(
+                piece!(
                     isa,
                     K::combine(isa, shape, &children, isa.expand(before[i]), out[i].as_mut())
                 );

@@ -1,4 +1,4 @@
-//! Sixteen 16-bit lanes, each for a node, a position or a path.
+//! 16-bit lanes, each for a node, a position or a path.
 //!
 //! Of sixteen nodes or positions, the low half has the even ones and the high half the odd. Siblings
 //! are eight apart, so they share a half and the top layers need no slow shuffles across.

@@ -129,7 +129,8 @@ impl<I: ByteLanes, K: Kernel> Phases<I, K> {
         [zero, one]: [I::Vector; 2],
     ) -> I::Vector {
         let isa = self.isa;
-        let bit = match self.schedule.rules[phase + K::FIRST_STEP] {
+        let (step, rule) = (phase + K::FIRST_STEP, self.schedule.rules[phase + K::FIRST_STEP]);
+        let bit = match rule {
             Rule::Frozen => isa.zero(),
             Rule::Dynamic(Sum { parity, .. }) => {
                 let byte = self.parities.as_flattened()[usize::from(parity / 8)];
@@ -141,8 +142,7 @@ impl<I: ByteLanes, K: Kernel> Phases<I, K> {
                 isa.less(one, zero)
             }
         };
-        if !self.parities.is_empty() {
-            let step = phase + K::FIRST_STEP;
+        if rule != Rule::Frozen && !self.parities.is_empty() {
             for flips in self.schedule.flips(step) {
                 let bytes = &mut self.parities[usize::from(flips.word)];
                 for (byte, mask) in bytes.iter_mut().zip(flips.masks[step % BLOCK].to_le_bytes()) {

@@ -14,12 +14,12 @@ use super::upper::{Upper, root_inputs};
 use crate::decoder::vector::halves::{Halves, zip_halves};
 use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::{Cluster, Kernel, NEVER};
-use crate::decoder::vector::lanes::{Lanes, enabled, step, unrolled};
+use crate::decoder::vector::lanes::{Lanes, enabled, piece, unrolled};
 use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Rule, Schedule};
 use crate::decoder::vector::words::Words;
 
 /// Decodes the blocks from this index on with the one live path, and returns the index of the first
-/// in which a rival may join it.
+/// in which a rival may join it. [`Cut::Past`] comes with the inputs of its `pilot`.
 #[inline(never)]
 pub(super) fn decode<S: Isa, H: Halves<S>, K: Kernel>(
     isa: Words<S>,
@@ -37,8 +37,8 @@ pub(super) fn decode<S: Isa, H: Halves<S>, K: Kernel>(
             let (mut nodes, mut guessed) = ([isa.zero(); 8], None);
             if block.wanted != 0 {
                 lower.evaluate(paths, block.start);
-                nodes = step!(isa, lower.hand_up(block.start)(&paths.by_lane[lane]));
-                guessed = step!(isa, guess::<S, K>(isa, block, history, &nodes));
+                nodes = piece!(isa, lower.hand_up(block.start)(&paths.by_lane[lane]));
+                guessed = piece!(isa, guess::<S, K>(isa, block, history, &nodes));
             }
             let cutoff = cut.cutoff(lower.base);
             if let Some(Guess { penalties, gaps, .. }) = guessed {
@@ -126,7 +126,7 @@ fn decode_block<S: Isa, K: Kernel>(
             history.push(0, QUAD);
         } else {
             let children = upper(history).depth_1(&depth_2, quad % 2 == 1);
-            let (penalties, mut lane, mut bit) = (step!(isa, penalties::<S, K>(isa, children, history)), 0, 0);
+            let (penalties, mut lane, mut bit) = (piece!(isa, penalties::<S, K>(isa, children, history)), 0, 0);
             unrolled!(step in [0, 1, 2, 3] {
                 let (offset, [zero, one]) = (QUAD * quad + step, penalties[step]);
                 lane += std::mem::take(&mut bit) * (8 >> step);

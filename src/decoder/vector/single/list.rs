@@ -12,7 +12,7 @@ use super::upper::Upper;
 use crate::decoder::vector::halves::{Halves, join_all, split_all, zip_halves};
 use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::Kernel;
-use crate::decoder::vector::lanes::{Lanes, step};
+use crate::decoder::vector::lanes::{Lanes, piece};
 use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Schedule};
 use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec};
@@ -70,7 +70,7 @@ impl<S: Isa> List<S> {
                 _ => {}
             }
             if block.wants(offset, QUAD) {
-                step!(self.isa, self.evaluate_tops::<K>());
+                piece!(self.isa, self.evaluate_tops::<K>());
             }
             self.tops.start_quad(offset);
             if (block.free | block.dynamic) >> offset & ((1 << QUAD) - 1) != 0 {
@@ -107,8 +107,8 @@ impl<S: Isa> List<S> {
             let owner = |lane: usize| &slots[usize::from(owners[lane])];
             let depth_2 = if depth == 3 {
                 let depth_3 = upper.depth_3(join_all([
-                    &step!(isa, hand_up(&by_lane[a])),
-                    &step!(isa, hand_up(&by_lane[b])),
+                    &piece!(isa, hand_up(&by_lane[a])),
+                    &piece!(isa, hand_up(&by_lane[b])),
                 ]));
                 [slots[a].depth_3, slots[b].depth_3] = split_all(&depth_3);
                 if !wants_half {

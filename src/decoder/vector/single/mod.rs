@@ -52,7 +52,7 @@ impl<S: Isa, H: Halves<S>, K: Kernel> SingleEngine<S, H, K> {
         })
     }
 
-    /// Decodes the frame. No path that ends past `limit` is of interest.
+    /// Decodes the frame. A `limit` is the penalty of the `pilot` inputs, and no worse path counts.
     #[inline(always)]
     fn decode_blocks(&mut self, limit: Option<u32>, pilot: &[u64]) {
         let (isa, blocks, mut index) = (self.isa, self.schedule.blocks.len(), 0);
@@ -140,14 +140,12 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Engine for SingleEngine<S, H, K> {
             }
             Keep::Within(margin) => (Cut::Behind(margin.into()), None, None),
         };
+        let pilot = if let Keep::RivalsOf { inputs, .. } = keep { inputs } else { &[] };
         enabled!(self.isa, {
             self.lower.start();
             self.paths.start();
             self.list.tops.start(list, cut, tail);
-            self.decode_blocks(
-                limit,
-                if let Keep::RivalsOf { inputs, .. } = keep { inputs } else { &[] },
-            );
+            self.decode_blocks(limit, pilot);
         })
     }
 

@@ -5,7 +5,7 @@ use super::upper::root_inputs;
 use crate::decoder::vector::halves::{Halves, split_all};
 use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::{Cluster, Kernel, hand_up};
-use crate::decoder::vector::lanes::{Lanes, step};
+use crate::decoder::vector::lanes::{Lanes, piece};
 use crate::decoder::vector::layers::{FIRST, Layer, Layers, PAIR, Part, Source};
 use crate::decoder::vector::words::Words;
 
@@ -30,7 +30,7 @@ impl<S: Isa, K: Kernel> Layer<Words<S>, K> {
                 children[1] = split_all(&nodes.hand_up(wide, entries, 1, None))[0];
             }
             let (before, out) = (isa.expand(self.before[part.before]), &mut self.stored[part.out]);
-            step!(isa, K::combine(isa, 2, &children, before, out.as_mut()));
+            piece!(isa, K::combine(isa, 2, &children, before, out.as_mut()));
         }
     }
 

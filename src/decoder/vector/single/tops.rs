@@ -6,7 +6,7 @@ use fearless_simd::u16x16;
 use super::contest::{Entrants, WIDTH, WORST, run};
 use super::paths::Paths;
 use crate::decoder::vector::isa::{Isa, Least};
-use crate::decoder::vector::lanes::{Lanes, enabled, step, unrolled};
+use crate::decoder::vector::lanes::{Lanes, enabled, piece, unrolled};
 use crate::decoder::vector::schedule::{BLOCK, QUAD, Rule, Schedule, Sum};
 use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec};
@@ -160,15 +160,15 @@ impl<S: Isa> Tops<S> {
         unrolled!(within in [0, 1, 2, 3] {
             let (rule, is_limited) = (schedule.rules.get(step + within), matches!(cut, Cut::Past(_)));
             if rule == Some(&Rule::Free) {
-                let cutoff = step!(isa, quad.choose(within, cut, self.cutoff));
+                let cutoff = piece!(isa, quad.choose(within, cut, self.cutoff));
                 if self.tail == Some(step + within) {
                     is_tied |= keep_best(quad.clusters, quad.entrants, 8 >> within) && is_limited;
                     cut = Cut::Rivals;
                 } else if cut != Cut::Rivals {
-                    is_tied |= step!(isa, quad.split(within, cutoff, paths)) && is_limited;
+                    is_tied |= piece!(isa, quad.split(within, cutoff, paths)) && is_limited;
                 }
             } else if let Some(&Rule::Dynamic(sum)) = rule {
-                step!(isa, quad.follow(sum, step, within, paths));
+                piece!(isa, quad.follow(sum, step, within, paths));
             }
         });
         if cut != Cut::Nothing || paths.live.len() < self.size {

@@ -11,7 +11,7 @@ use super::paths::History;
 use crate::decoder::vector::halves::Halves;
 use crate::decoder::vector::isa::Isa;
 use crate::decoder::vector::kernel::Kernel;
-use crate::decoder::vector::lanes::step;
+use crate::decoder::vector::lanes::piece;
 use crate::decoder::vector::words::Words;
 
 /// For each of the latest four bytes of a history, what it adds to the latest input of every node
@@ -99,10 +99,11 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Upper<S, H, K> {
         for x in 0..8 {
             entries[x] = below[x * K::entries(4) / 8];
         }
-        let (nodes, mut stored) = (step!(self.isa, H::transpose(entries)), entries);
+        let (nodes, mut stored) = (piece!(self.isa, H::transpose(entries)), entries);
         for vector in 0..4 {
             let (children, before) = ([nodes[vector], nodes[vector + 4]], self.inputs(3, vector));
-            stored.as_chunks_mut().0[vector] = step!(self.isa, K::combine_halves(children, before));
+            stored.as_chunks_mut().0[vector] =
+                piece!(self.isa, K::combine_halves(children, before));
         }
         stored
     }
@@ -127,11 +128,11 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Upper<S, H, K> {
         let (sibling, below) = (vector + below.len() / 4, below.as_chunks::<2>().0);
         let ([a, b], before) = ([below[vector], below[sibling]], self.inputs(depth, vector));
         let first = [self.inputs(depth + 1, vector), self.inputs(depth + 1, sibling)];
-        step!(
+        piece!(
             self.isa,
             match odd {
                 false => K::combine_halves([a[0].min(a[1]), b[0].min(b[1])], before),
-                true => K::combine_parts([a, b], first, before),
+                true => K::combine_odd([a, b], first, before),
             }
         )
     }
