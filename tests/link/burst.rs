@@ -89,6 +89,13 @@ fn a_weak_burst_is_not_given_up_if_it_drifts_or_echoes() {
     }
 }
 
+/// A fast drift smears the preamble and the squares, so a quick pass can seem to have the carrier.
+#[test]
+fn a_strong_burst_is_not_given_up_if_it_drifts() {
+    assert_eq!(air_losses("doppler noise,snr=20", 300), 0);
+    assert_eq!(air_losses("doppler,rate=220 noise,snr=20", 30), 0);
+}
+
 #[test]
 fn a_burst_that_is_too_weak_counts_and_hides_no_stronger_one() {
     let (mut random, (mut transmitter, mut receiver)) = (seeded(14), link("1024,512", 2));

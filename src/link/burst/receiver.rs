@@ -24,8 +24,6 @@ const LEAD_SYMBOLS: usize = PREAMBLE_SYMBOLS;
 const MOST_SAMPLES: usize = 1 << 24;
 /// The strength of a candidate that may begin within a frame that decoded.
 const INTERRUPTING: f32 = 24.0;
-/// Below this Es/N0, what a quick pass finds may be a stronger signal on a drifting carrier.
-const FAINT: f32 = 0.3;
 
 /// The burst being demodulated.
 #[derive(Clone, Copy)]
@@ -52,11 +50,20 @@ struct Pass {
     frequency: f64,
     snr_sum: f32,
     least_snr: f32,
+    is_tuned: bool,
 }
 
 impl Pass {
     fn new(track: Track) -> Self {
-        Self { blocks: 0, track, end: 0, frequency: 0.0, snr_sum: 0.0, least_snr: f32::MAX }
+        Self {
+            blocks: 0,
+            track,
+            end: 0,
+            frequency: 0.0,
+            snr_sum: 0.0,
+            least_snr: f32::MAX,
+            is_tuned: true,
+        }
     }
 }
 
@@ -276,9 +283,10 @@ impl BurstReceiver {
 
     /// Gives more effort to a frame whose quick pass has failed. Returns what [`Self::decode`] does.
     fn retry(&mut self, burst: &mut Burst, mut has_guess: bool) -> Option<bool> {
-        let Pass { end, least_snr, track, .. } = burst.pass;
-        let is_matched = burst.candidate.is_matched_by(least_snr);
-        if is_matched && self.is_hopeless(burst) {
+        let Pass { end, least_snr, is_tuned, track, .. } = burst.pass;
+        // A fast drift can deceive either sign of the right carrier, but not both.
+        let has_carrier = is_tuned && burst.candidate.is_matched_by(least_snr);
+        if has_carrier && self.is_hopeless(burst) {
             if burst.candidate.strength >= INTERRUPTING {
                 self.heard_until = track.time_of(self.frame_start(burst.frames + 1));
             }
@@ -292,7 +300,7 @@ impl BurstReceiver {
                 self.guess.copy_from_slice(self.decoder.best_guess());
             }
             burst.pass = Pass { end, ..Pass::new(burst.track) };
-            burst.pass.track.is_near = is_matched && least_snr >= FAINT;
+            burst.pass.track.is_near = has_carrier;
             for _ in 0..self.blocks {
                 self.demodulate(burst.frames, &mut burst.pass, attempt, guided);
             }
@@ -309,12 +317,8 @@ impl BurstReceiver {
             return false;
         }
         // The first block has the most known symbols.
-        if self.blocks > 1 || burst.pass.least_snr < FAINT {
-            let mut pass = Pass { end: burst.pass.end, ..Pass::new(burst.track) };
-            self.demodulate(burst.frames, &mut pass, Attempt::Sweeping, false);
-            if pass.track.drifts() {
-                return false;
-            }
+        if self.blocks > 1 {
+            self.demodulate(burst.frames, &mut Pass::new(burst.track), Attempt::Quick, false);
         }
         !self.demodulator.finds_more()
     }
@@ -384,6 +388,7 @@ impl BurstReceiver {
         }
         pass.blocks += 1;
         pass.snr_sum += reception.snr;
+        pass.is_tuned &= reception.is_tuned;
         pass.least_snr = pass.least_snr.min(reception.snr);
         reception
     }

@@ -187,6 +187,12 @@ impl Carrier {
         best
     }
 
+    /// The share of the tones' power that `fit` brings into phase, where that is the last fit and was
+    /// of a near drift.
+    pub fn coherence(&self, fit: Fit) -> f32 {
+        fit.significance / self.ceiling
+    }
+
     fn drift_step(&self) -> f64 {
         DRIFT_STEP / (self.len * self.len) as f64
     }

@@ -15,6 +15,8 @@ const LEAST_SIGNIFICANCE: f32 = 17.0;
 /// The significance that a false candidate often reaches, and one that it hardly ever does.
 const POSSIBLE: f32 = 22.0;
 const LIKELY: f32 = 32.0;
+/// The right carrier brings this share of the power into phase, down to about -6 dB.
+const TUNED: f32 = 0.3;
 /// A drift below this over the span's length squared may be fading, and is not expected to last.
 const STEADY_DRIFT: f64 = 8.0;
 
@@ -23,8 +25,6 @@ const STEADY_DRIFT: f64 = 8.0;
 pub enum Attempt {
     /// For a channel that holds still, with no paths but those already known.
     Quick,
-    /// The same on a carrier with any drift.
-    Sweeping,
     /// Learns the channel, on a carrier whose drift is near the last.
     Following,
     /// Learns the channel, on a carrier with any drift.
@@ -92,10 +92,6 @@ impl Track {
         self.sweep.frequency
     }
 
-    pub fn drifts(&self) -> bool {
-        self.sweep.drift != 0.0
-    }
-
     /// The position after the samples that `span` needs.
     pub fn end_of(&self, span: Span) -> i64 {
         self.clock.time_of((span.first + span.len as i64 - 1) as f64 + MARGIN_SYMBOLS) as i64
@@ -113,6 +109,8 @@ pub struct Reception {
     bpsk_share: f32,
     /// The logarithm of how much likelier the samples are with the known symbols than without.
     pub presence: f32,
+    /// Whether the carrier of a quick pass fits the whole span.
+    pub is_tuned: bool,
 }
 
 impl Reception {
@@ -185,7 +183,6 @@ impl Demodulator {
         let clues = Clues { known, paths, is_bpsk, pivot, is_near };
         let (drift, effort) = match attempt {
             Attempt::Quick => (Drift::Near, Effort::Least),
-            Attempt::Sweeping => (Drift::Far, Effort::Least),
             // A carrier that drifts at all may well change its drift.
             Attempt::Following if expected.drift == 0.0 => (Drift::Near, Effort::Full),
             Attempt::Following | Attempt::Thorough => (Drift::Far, Effort::Full),
@@ -208,6 +205,7 @@ impl Demodulator {
             significance: fit.significance,
             bpsk_share: bpsk_share(symbols, known),
             presence,
+            is_tuned: self.carrier.coherence(fit) > TUNED,
         }
     }
 
