@@ -309,6 +309,29 @@ fn a_list_of_rivals_is_the_whole_list_as_far_as_it_goes() {
     assert!(outcomes[0] >= 5 && outcomes[1] >= 500, "in doubt and cut short: {outcomes:?}");
 }
 
+/// Rebasing can take more off the penalties than the word has.
+#[test]
+fn a_list_that_has_lost_the_word_has_no_rivals_of_it() {
+    let (random, code) = (&mut Random::seed_from_u64(15), Code::new("8192,4096").unwrap());
+    let (mut decoder, rung, mut lost) = (Decoder::new(&code, 2).unwrap(), Rung::whole(&code, 2), 0);
+    for _ in 0..100 {
+        let clean = noisy_frames(random, &code, 1, 0.0);
+        let mut inputs = [0; 128];
+        bits::pack(&attempt(&mut decoder, false, rung, Keep::All, &clean)[0][0].0, &mut inputs);
+        let mut codeword = inputs;
+        code.family().transform_words(&mut codeword);
+        let mut noisy = |value: &f32| value + 0.92 * random.sample::<f32, _>(StandardNormal);
+        let frame: Vec<f32> = clean.iter().map(&mut noisy).collect();
+
+        let whole = attempt(&mut decoder, false, rung, Keep::All, &frame).remove(0);
+        let keep = Keep::RivalsOf { inputs: &inputs, codeword: &codeword };
+        let rivals = attempt(&mut decoder, false, rung, keep, &frame).remove(0);
+        assert!(whole.starts_with(&rivals));
+        lost += usize::from(rivals.is_empty());
+    }
+    assert!(lost >= 20, "{lost} lost");
+}
+
 #[test]
 fn refitting_gives_the_named_codes_decoder() {
     let random = &mut Random::seed_from_u64(14);

@@ -17,7 +17,7 @@ use crate::decoder::vector::schedule::{BLOCK, Block, QUAD, Schedule};
 use crate::decoder::vector::words::Words;
 use crate::error::{Result, try_vec};
 
-/// The top layers of one lane.
+/// The top layers of one lane. Its size is a power of two, so finding it takes a shift.
 #[derive(Clone, Copy)]
 #[repr(align(512))]
 struct Slot<S: Isa> {

@@ -146,7 +146,11 @@ impl<S: Isa, H: Halves<S>, K: Kernel> Engine for SingleEngine<S, H, K> {
             self.paths.start();
             self.list.tops.start(list, cut, tail);
             self.decode_blocks(limit, pilot);
-        })
+        });
+        // Once rebasing has taken more than the limit, no cutoff is low enough.
+        if limit.is_some_and(|limit| self.lower.base > limit) {
+            self.paths.live.clear();
+        }
     }
 
     fn rank(&self, _place: usize, ranking: &mut Vec<(u16, u16)>) {
