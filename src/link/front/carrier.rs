@@ -113,6 +113,7 @@ pub struct Carrier {
     weights: Vec<f32>,
     shifted: Vec<Complex32>,
     undo: Vec<Complex32>,
+    /// What undoes the drift being tried, while `undo` is for one step of it.
     undo_steps: Vec<Complex32>,
 }
 

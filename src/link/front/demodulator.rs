@@ -58,7 +58,7 @@ pub struct Track {
     /// Counts from the clock's current symbol.
     sweep: Sweep,
     echoes: Echoes,
-    /// Whether the next span's drift is known to be near the last.
+    /// Whether the next span, and it alone, is known to have a drift near the last.
     pub is_near: bool,
 }
 
